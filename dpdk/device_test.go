@@ -62,32 +62,6 @@ func TestCaptureFilesAreCompleteAfterClose(t *testing.T) {
 	}
 }
 
-func TestPoolHoldsALoopedCapture(t *testing.T) {
-	if delegated(t, nil) {
-		return
-	}
-	const count = 70000
-	e := startOn(t, DeviceConfig{Name: "net_pcap0,infinite_rx=1,rx_pcap=" + writeCapture(t, series(count, 60)...)})
-	l := linkOn(t, e, 0)
-	for n := 0; n < count+1000; {
-		frames := l.Exchange().Frames
-		if len(frames) == 0 {
-			t.Fatalf("nothing after %d frames", n)
-		}
-		for _, f := range frames {
-			if numberOf(f.Bytes()) != n%count || f.Capacity != 2176 {
-				t.Fatalf("frame %d is number %d, in %d bytes", n, numberOf(f.Bytes()), f.Capacity)
-			}
-			f.Dest = 0
-			n++
-		}
-	}
-	l.Flush()
-	if inUse, _ := e.Buffers(); inUse != count {
-		t.Errorf("%d buffers are in use, want only the file's", inUse)
-	}
-}
-
 func TestResetKeepsWorkersOffAndRecovers(t *testing.T) {
 	if delegated(t, nil) {
 		return

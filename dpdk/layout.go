@@ -60,6 +60,7 @@ func _(equal [1]bool, frame fastpath.Frame, refusal fastpath.Refusal, route C.st
 
 	_ = equal[fastpath.Handoff-C.LSR_HANDOFF]
 	_ = equal[fastpath.Discard-C.LSR_DISCARD]
+	_ = equal[mbufSize-C.sizeof_struct_rte_mbuf]
 	_ = equal[headroom-C.RTE_PKTMBUF_HEADROOM]
 	_ = equal[rssIPFlows-C.ip_flows]
 	_ = equal[offloadVLANFilter-C.vlan_filter]

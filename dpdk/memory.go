@@ -2,19 +2,14 @@ package dpdk
 
 import (
 	"cmp"
-	"errors"
 	"fmt"
-	"io"
-	"os"
-
-	"github.com/gopacket/gopacket"
-	"github.com/gopacket/gopacket/pcapgo"
 
 	"github.com/mna-lsr/mna-lsr/internal/host"
 )
 
 const (
 	mebibyte = 1 << 20
+	mbufSize = 128
 	headroom = 128
 	// standardBuffer is DPDK's default. It leaves a 1500-byte payload some 650 bytes to grow by.
 	standardBuffer = headroom + 2048
@@ -25,7 +20,9 @@ const (
 	maxXDPBuffer = 3712
 	maxXDPMTU    = maxXDPBuffer - headroom - 256 - framing
 	// bufferOverhead is the mbuf, the pool's header and the padding around a buffer.
-	bufferOverhead = 128 + 64 + 192
+	bufferOverhead = mbufSize + 64 + 192
+	// ringBytes is for a buffer's place in a ring, which has up to two slots for each.
+	ringBytes = 16
 
 	poolCache = 256
 	// perWorker is what one worker can hold: a cache that is about to be flushed, and its bursts.
@@ -43,25 +40,28 @@ type poolKind struct {
 	dma bool
 }
 
-// poolPlan gives the number of buffers of each kind, and each device's kind.
+// poolPlan gives the number of buffers of each kind, and each device's kind and loop.
 type poolPlan struct {
 	kinds  []poolKind
+	loops  []loop
 	counts map[poolKind]int
 }
 
 func planPools(system host.System, specs []spec, workers int) (poolPlan, error) {
 	plan := poolPlan{counts: map[poolKind]int{}}
 	for _, s := range specs {
-		looped, longest, err := s.loopedFrames()
+		looped, err := s.measureLoop()
 		if err != nil {
 			return plan, fmt.Errorf("device %q: %w", s.Name, err)
 		}
-		kind := poolKind{node: host.AnyNode, buffer: s.bufferSize(longest), dma: s.driver == "" || s.driver == afXDP}
+		kind := poolKind{node: host.AnyNode, buffer: s.bufferSize(looped.longest), dma: s.driver == "" || s.driver == afXDP}
 		if s.pci {
 			kind.node = system.PCI(s.id).Node
 		}
-		plan.kinds = append(plan.kinds, kind)
-		plan.counts[kind] += looped + s.buffersHeld(workers)
+		plan.kinds, plan.loops = append(plan.kinds, kind), append(plan.loops, looped)
+		if plan.counts[kind] += s.buffersHeld(workers); !looped.isShelved() {
+			plan.counts[kind] += looped.frames
+		}
 	}
 	// Forwarded buffers wait in the rings of any device, not only of the pool's own.
 	waiting := 0
@@ -77,15 +77,22 @@ func planPools(system host.System, specs []spec, workers int) (poolPlan, error) 
 // bytes returns the memory that is needed on each NUMA node, and in all.
 func (p poolPlan) bytes(hugepages bool) (byNode map[int]int, total int) {
 	byNode, total = map[int]int{host.AnyNode: ealMemory}, ealMemory
+	add := func(node, count, size int) {
+		size = roundUp(count*(size+ringBytes)+2*mebibyte, 2*mebibyte)
+		byNode[node] += size
+		total += size
+	}
 	for kind, count := range p.counts {
 		size := kind.buffer + bufferOverhead
 		if kind.dma && !hugepages {
 			size = roundUp(size, pageSize)
 		}
-		// The pool's ring has up to two slots for each buffer.
-		size = roundUp(count*(size+16)+2*mebibyte, 2*mebibyte)
-		byNode[kind.node] += size
-		total += size
+		add(kind.node, count, size)
+	}
+	for _, looped := range p.loops {
+		if looped.isShelved() {
+			add(host.AnyNode, looped.frames, looped.slot())
+		}
 	}
 	return byNode, total
 }
@@ -150,46 +157,4 @@ func (s spec) buffersWaiting(workers int) int {
 		waiting += workers * workers * handoffSize
 	}
 	return waiting
-}
-
-// loopedFrames counts the frames that net_pcap keeps in the pool to replay for ever.
-func (s spec) loopedFrames() (count, longest int, err error) {
-	if s.driver != pcap || s.number("infinite_rx", 0) == 0 {
-		return 0, 0, nil
-	}
-	for _, path := range s.values("rx_pcap") {
-		n, length, err := measureCapture(path)
-		if err != nil {
-			return 0, 0, err
-		}
-		count, longest = count+n, max(longest, length)
-	}
-	return count, longest, nil
-}
-
-func measureCapture(path string) (count, longest int, err error) {
-	file, err := os.Open(path)
-	if err != nil {
-		return 0, 0, err
-	}
-	defer file.Close()
-	var frames gopacket.ZeroCopyPacketDataSource
-	if frames, err = pcapgo.NewReader(file); err != nil {
-		if _, err = file.Seek(0, io.SeekStart); err == nil {
-			frames, err = pcapgo.NewNgReader(file, pcapgo.DefaultNgReaderOptions)
-		}
-	}
-	for err == nil {
-		var data []byte
-		if data, _, err = frames.ZeroCopyReadPacketData(); err == nil {
-			count, longest = count+1, max(longest, len(data))
-		}
-	}
-	switch {
-	case !errors.Is(err, io.EOF):
-		return 0, 0, fmt.Errorf("%q is not a whole pcap or pcapng file: %w", path, err)
-	case count == 0:
-		return 0, 0, fmt.Errorf("%q holds no frame to repeat", path)
-	}
-	return count, longest, nil
 }

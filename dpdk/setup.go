@@ -6,6 +6,7 @@ package dpdk
 import "C"
 
 import (
+	"cmp"
 	"crypto/rand"
 	"fmt"
 	"net"
@@ -116,9 +117,12 @@ func (d *Device) configure() error {
 		node = C.uint(d.c.pool.socket_id)
 	}
 	for queue := range C.uint16_t(set.rxQueues) {
-		if err := check("setting up a receive queue", C.rte_eth_rx_queue_setup(port, queue, C.uint16_t(set.rxRing), node, nil, d.c.pool)); err != nil {
+		if err := check("setting up a receive queue", C.rte_eth_rx_queue_setup(port, queue, C.uint16_t(set.rxRing), node, nil, cmp.Or(d.shelf, d.c.pool))); err != nil {
 			return err
 		}
+	}
+	if d.shelf != nil {
+		C.lsr_shelf_close(d.shelf)
 	}
 	for queue := range C.uint16_t(set.txQueues) {
 		if err := check("setting up a transmit queue", C.rte_eth_tx_queue_setup(port, queue, C.uint16_t(set.txRing), node, nil)); err != nil {
