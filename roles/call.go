@@ -26,12 +26,17 @@ type Call struct {
 
 // requests are what actions ask of the stages after them.
 type requests struct {
-	entropy      uint32
+	entropy uint32
+	sliced  bool
+	demands
+}
+
+// demands are the requests that can change what the stages do.
+type demands struct {
 	delete, lift uint8
 	hasEntropy   bool
 	bypass       bool
 	rerouted     bool
-	sliced       bool
 }
 
 // Now is the time of the packet's burst, in Unix nanoseconds.

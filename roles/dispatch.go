@@ -15,19 +15,29 @@ func (p *Pipeline) runAction(pk *packet, sub *subStack, c *Call, dropIfUnknown b
 		// §6.4: the extension opcode drops whatever U says.
 		return p.unknown(pk, c.Code, dropIfUnknown || c.Code == nas.OpcodeExtension)
 	}
-	outcome := Failed
-	pk.oneOff, pk.calledHbH = true, pk.calledHbH || sub.scope == nas.HbH
-	if bound.formats&c.Format != 0 && bound.scopes[sub.scope&3] {
-		c.Scope, c.sub = sub.scope, sub
-		outcome = bound.Action.Run(c)
+	if p.memo.learning {
+		pk.calledHbH = pk.calledHbH || sub.scope == nas.HbH
+		p.noteCall(pk, sub, bound)
 	}
-	if outcome != Failed {
-		slot.runs.Count(int(pk.frame.Length))
-	}
+	outcome := p.callAction(pk, sub, bound)
 	if p.observer != nil {
 		p.report.Actions = append(p.report.Actions, ActionRun{Name: bound.Name, Code: c.Code, Format: c.Format, Outcome: outcome})
 	}
 	return slot.settle(outcome)
+}
+
+// callAction makes the call that inStack or postStack has readied, and counts a success.
+func (p *Pipeline) callAction(pk *packet, sub *subStack, bound *boundAction) Outcome {
+	c := &p.call
+	if bound.formats&c.Format == 0 || !bound.scopes[sub.scope&3] {
+		return Failed
+	}
+	c.Scope, c.sub = sub.scope, sub
+	outcome := bound.Action.Run(c)
+	if outcome != Failed {
+		p.slots[bound.Code].runs.Count(int(pk.frame.Length))
+	}
+	return outcome
 }
 
 // inStack and postStack ready the call for an action.

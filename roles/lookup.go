@@ -16,25 +16,35 @@ func (p *Pipeline) switchLabels(pk *packet) Reason {
 		}
 	}
 	pk.incoming = pk.words.At(0)
-	for {
-		if reason := p.lookUp(pk); reason != proceed {
-			return reason
-		}
-		if pk.subs == 0 {
-			break
-		}
-		if reason := p.runSubStacks(pk); reason != proceed {
-			return reason
-		}
-		if !pk.bypass {
-			break
-		}
+	if reason := p.lookUpAndRun(pk); reason != proceed {
+		return reason
+	}
+	return p.actOnEntry(pk)
+}
+
+func (p *Pipeline) lookUpAndRun(pk *packet) Reason {
+	if reason := p.lookUp(pk); reason != proceed || pk.subs == 0 {
+		return reason
+	}
+	reason := p.runSubStacks(pk)
+	if p.memo.learning {
+		p.noteActionsRan(pk)
+	}
+	return reason
+}
+
+// actOnEntry takes a packet through the stages after its actions.
+func (p *Pipeline) actOnEntry(pk *packet) Reason {
+	for pk.bypass {
 		if pk.rerouted {
 			return AlreadyRerouted
 		}
 		// Egress protection: the node takes the label as its own and forwards on the next.
 		pk.top++
 		pk.entry, pk.bypass, pk.backup, pk.delete, pk.lift = lfib.Entry{}, false, true, 0, 0
+		if reason := p.lookUpAndRun(pk); reason != proceed {
+			return reason
+		}
 	}
 	if pk.top == pk.depth {
 		return p.endStack(pk)

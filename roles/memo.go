@@ -8,7 +8,7 @@ import "github.com/mna-lsr/mna-lsr/lfib"
 // case, and a recipe repeats their writes and counts for the packets that follow.
 //
 // A recipe decides nothing. A packet that it does not fit exactly, such as one
-// that expires, is too big, or has an action that does more than count, goes to the stages.
+// that expires or is too big, goes to the stages.
 type memo struct {
 	// recent is the shape of the last frame, which the next is likely to have.
 	recent  *shape
@@ -20,6 +20,7 @@ type memo struct {
 	shapes  []shape
 	steps   []step
 	recipes []recipe
+	scripts []script
 	// full says that something could not be learned, and since is when that last emptied the memo.
 	full  bool
 	since int64
@@ -81,6 +82,7 @@ var noShape shape
 
 func (m *memo) reserve() {
 	m.shapes, m.steps, m.recipes = make([]shape, 0, maxShapes), make([]step, 0, maxSteps), make([]recipe, 0, maxRecipes)
+	m.scripts = make([]script, 0, maxScripts)
 	m.recent, m.pace.turn = &noShape, jobsPerTurn
 }
 
@@ -88,30 +90,8 @@ func (m *memo) reserve() {
 func (p *Pipeline) forget() {
 	p.foldRecipes()
 	m := &p.memo
-	m.shapes, m.steps, m.recipes = m.shapes[:0], m.steps[:0], m.recipes[:0]
+	m.shapes, m.steps, m.recipes, m.scripts = m.shapes[:0], m.steps[:0], m.recipes[:0], m.scripts[:0]
 	m.recent, m.full = &noShape, false
 	clear(m.buckets[:])
 	clear(m.index[:])
-}
-
-// foldRecipes adds to the pipeline's counters what the stages would have counted for each repeated packet.
-func (p *Pipeline) foldRecipes() {
-	for i := range p.memo.recipes {
-		r := &p.memo.recipes[i]
-		packets := r.received.Packets
-		if packets == 0 {
-			continue
-		}
-		in, out := &p.ports[r.route[1]].stats, &p.ports[r.route[2]].stats
-		in.Received.Add(r.received)
-		in.Ends[Forwarded] += packets
-		out.Sent.Add(lfib.Counter{Packets: packets, Bytes: r.received.Bytes + r.growth})
-		for _, code := range r.runs[:r.runCount] {
-			p.slots[code].runs.Add(r.received)
-		}
-		for which, counter := range p.mna.counters() {
-			*counter += packets * uint64(r.mna[which])
-		}
-		r.received, r.growth = lfib.Counter{}, 0
-	}
 }

@@ -31,6 +31,8 @@ func address(c *lfib.Counter) uintptr { return uintptr(unsafe.Pointer(c)) }
 
 func pointer(address *uintptr) unsafe.Pointer { return *(*unsafe.Pointer)(unsafe.Pointer(address)) }
 
+func counterAt(address *uintptr) *lfib.Counter { return (*lfib.Counter)(pointer(address)) }
+
 // found notes a lookup, and keeps the counter of the one before.
 func (j *job) found(seat *lfib.Seat) { j.counter, j.ended = address(&seat.Counter), j.counter }
 
@@ -50,7 +52,7 @@ func writePortable(frames []*Frame, jobs []job) {
 	jobs = jobs[:len(frames)]
 	for i, f := range frames {
 		j := &jobs[i]
-		r, start, word, counter := (*recipe)(pointer(&j.recipe)), pointer(&j.start), (*uint32)(pointer(&j.word)), (*lfib.Counter)(pointer(&j.counter))
+		r, start, word, counter := (*recipe)(pointer(&j.recipe)), pointer(&j.start), (*uint32)(pointer(&j.word)), counterAt(&j.counter)
 		received, length := int(f.Length), int(j.length)
 		counter.Count(received)
 		*word = j.value
@@ -73,7 +75,7 @@ func writePortable(frames []*Frame, jobs []job) {
 		}
 		r.growth += uint64(length - received)
 		if j.ended != 0 {
-			(*lfib.Counter)(pointer(&j.ended)).Count(received)
+			counterAt(&j.ended).Count(received)
 		}
 		r.received.Count(received)
 		f.place(int(f.Offset)+r.shift, length)

@@ -1,6 +1,9 @@
 package roles
 
 import (
+	"cmp"
+	"slices"
+
 	"github.com/mna-lsr/mna-lsr/lfib"
 	"github.com/mna-lsr/mna-lsr/nas"
 )
@@ -17,6 +20,10 @@ type lesson struct {
 	mna  MNAStats
 	// spare takes the shape of a packet that is yet to be forwarded.
 	spare shape
+	// studied is the packet's shape, and altered says that its actions left it with another.
+	studied *shape
+	altered bool
+	draft   script
 }
 
 // found is one lookup; at is an offset in the frame's buffer.
@@ -45,11 +52,12 @@ func (p *Pipeline) receiveAndLearn(pk *packet) Reason {
 		m.runs[binding.Code] = p.slots[binding.Code].runs.Packets
 	}
 	m.mna, m.lookups, m.learning = p.mna, 0, true
+	m.studied, m.draft.cueCount = cmp.Or(s, &m.spare), 0
 	reason := p.receive(pk)
 	if m.learning = false; reason != Forwarded {
 		return reason
 	}
-	if m.full = len(m.recipes)+len(m.trail) > maxRecipes || len(m.steps)+len(m.trail) > maxSteps; m.full {
+	if m.full = len(m.recipes)+len(m.trail) > maxRecipes || len(m.steps)+len(m.trail) > maxSteps || len(m.scripts) == maxScripts; m.full {
 		return reason
 	}
 	if s == nil {
@@ -79,13 +87,15 @@ func (m *memo) keepShape(bucket **shape) *shape {
 // and writes the recipe at its end. offset is where the frame was received.
 func (p *Pipeline) learn(pk *packet, s *shape, offset int) {
 	m := &p.memo
-	s.staged = pk.calledHbH
+	s.ordered = pk.calledHbH
 	trail := m.trail[:min(m.lookups, len(m.trail)-1)]
 	last := trail[len(trail)-1]
 	repeatable := !pk.oneOff && !pk.circuit && m.lookups == len(trail) && (!pk.backup || p.reroute == nil)
 	if last.entry.Op != lfib.Terminate && last.entry.Op != lfib.Pseudowire && pk.way != last.entry.Target && m.lookups == len(trail) {
 		last.by, last.entry.Target = byFlow, pk.way
 		trail = append(trail, last)
+		// A recipe's leg is picked before any action runs.
+		repeatable = repeatable && !(pk.hasEntropy && pk.forwardsByLabel() && len(p.ways[pk.entry.Target].Group.Legs) > 1)
 	}
 	var r *recipe
 	link := &s.first
@@ -104,29 +114,34 @@ func (p *Pipeline) learn(pk *packet, s *shape, offset int) {
 		}
 		link = &r.then
 	}
-	if repeatable && r.does == nothing && p.learnCounts(r) {
+	if repeatable && r.does == nothing && p.countedSinceLesson(&r.counts) && p.learnScript(pk, s, r) {
 		p.learnWrites(pk, s, r, offset)
-		if r.does == rewriteTop && pk.entry.Op == lfib.Swap && len(trail) == 1 && r.shift == 0 && r.stays == ethernetLength {
+		if r.does == nothing && r.script != nil {
+			r.script, m.scripts = nil, m.scripts[:len(m.scripts)-1]
+		}
+		if r.does == rewriteTop && r.script == nil && pk.entry.Op == lfib.Swap && len(trail) == 1 && r.shift == 0 && r.stays == ethernetLength {
 			r.swaps, r.lengths, s.first.swaps = true, uint64(r.longest-shortestFrame), true
 		}
 	}
 }
 
-func (p *Pipeline) learnCounts(r *recipe) bool {
+// learnScript gives the recipe the lesson's script, if it needs one, and reports whether that is enough to repeat the packet.
+func (p *Pipeline) learnScript(pk *packet, s *shape, r *recipe) bool {
 	m := &p.memo
-	r.runCount = 0
-	for _, binding := range p.settings.Bindings {
-		for range p.slots[binding.Code].runs.Packets - m.runs[binding.Code] {
-			if int(r.runCount) == len(r.runs) {
-				return false
-			}
-			r.runs[r.runCount] = binding.Code
-			r.runCount++
-		}
+	moves := slices.ContainsFunc(p.subs[:pk.subs], func(sub subStack) bool { return !sub.removed && sub.start != sub.received })
+	if m.draft.cueCount == 0 && !moves {
+		return true
 	}
-	for which, before := range m.mna.counters() {
-		r.mna[which] = uint8(*p.mna.counters()[which] - *before)
+	pushes := p.ways[pk.way].Path != nil
+	if pk.subs > scriptedSubStacks || m.altered || moves && pushes {
+		return false
 	}
+	m.draft.routed, m.draft.moves, m.draft.pushed = !pk.forwardsByLabel(), moves, nil
+	if pushes {
+		m.draft.pushed = s
+	}
+	m.scripts = append(m.scripts, m.draft)
+	r.script, s.scripted = &m.scripts[len(m.scripts)-1], true
 	return true
 }
 

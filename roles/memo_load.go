@@ -16,6 +16,11 @@ func load64(base unsafe.Pointer, at uintptr) uint64 { return *(*uint64)(unsafe.A
 
 func wordAt(base unsafe.Pointer, at uintptr) *uint32 { return (*uint32)(unsafe.Add(base, at)) }
 
+// indexIn returns where a part of the words begins.
+func indexIn(words, part nas.Stack) int {
+	return int(uintptr(unsafe.Pointer(&part[0]))-uintptr(unsafe.Pointer(&words[0]))) / 4
+}
+
 func entryAt(base unsafe.Pointer, at uintptr) nas.Entry {
 	return nas.Entry(inMemory(nas.Entry(*wordAt(base, at))))
 }

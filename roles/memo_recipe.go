@@ -19,6 +19,8 @@ type recipe struct {
 	// then is the next lookup, if the entry leads to one.
 	then *step
 	does work
+	// script is nil unless there are actions to call or entries to move.
+	script *script
 	// swaps says that the top label is swapped and nothing moves, in frames of up to lengths over the shortest.
 	swaps   bool
 	lengths uint64
@@ -40,14 +42,12 @@ type recipe struct {
 	// head is the length of what is new; its blocks start at firstBlock.
 	head, firstBlock, copyCount uintptr
 
-	// received counts the packets since foldRecipes, each of which stands for runs and mna, and growth the bytes that they gained.
+	// received counts the packets since foldRecipes, each of which stands for counts, and growth the bytes that they gained.
 	received lfib.Counter
 	growth   uint64
-	runCount uint8
-	mna      [4]uint8
 
 	copies [2 * nas.MaxEntries]copied
-	runs   [32]Code
+	counts counts
 }
 
 type work uint8

@@ -21,9 +21,6 @@ func (p *Pipeline) repeat(frames []*Frame, c *cursor) (unknown bool) {
 		if c.done >= c.end && !m.findRun(frames, c) {
 			return true
 		}
-		if m.recent.staged {
-			return false
-		}
 		if c.end-c.done > 1 && m.pace.isDue() {
 			if c.done += p.repeatRun(frames[c.done:c.end]); c.done == c.end {
 				continue
@@ -32,7 +29,7 @@ func (p *Pipeline) repeat(frames []*Frame, c *cursor) (unknown bool) {
 		if ok, unknown := p.prepareAny(frames[c.done], m.recent, &m.jobs[0]); !ok {
 			return unknown
 		}
-		write(frames[c.done:c.done+1], m.jobs[:])
+		p.perform(frames[c.done : c.done+1])
 		c.done++
 	}
 	return false
@@ -66,7 +63,7 @@ func (p *Pipeline) repeatRun(frames []*Frame) (done int) {
 	for done = p.swapRun(frames); done < len(frames); {
 		turn := frames[done:min(done+m.pace.turn, len(frames))]
 		prepared := p.prepareRun(turn, first)
-		write(turn[:prepared], m.jobs[:])
+		p.perform(turn[:prepared])
 		if done += prepared; prepared < len(turn) {
 			m.pace.missedAfter(done)
 			return done

@@ -24,8 +24,10 @@ type shape struct {
 	// length is that of the head. capacity is the least that the buffer must have.
 	length, capacity uint16
 	first            *step
-	// staged says that every frame has an action to call, so that no recipe will do.
-	staged bool
+	// scripted says that a recipe of the shape has a script.
+	scripted bool
+	// ordered says that every frame has an action to call, which may care for their order.
+	ordered bool
 	// body, depth and payload are as in a Punt.
 	body, depth, payload int
 	sibling              *shape

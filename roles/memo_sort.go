@@ -10,7 +10,7 @@ const (
 
 // processByShape takes a mixed burst's frames one shape at a time, as that
 // spares the processor a wrong guess at each, and returns those that are left.
-// The burst itself keeps its order, and so do the frames that are sure to need the stages.
+// The burst itself keeps its order, and so do the frames that are sure to call an action.
 func (p *Pipeline) processByShape(frames []*Frame) []*Frame {
 	m := &p.memo
 	for len(frames) > longestSort {
@@ -20,7 +20,7 @@ func (p *Pipeline) processByShape(frames []*Frame) []*Frame {
 	rest, passed, shapes := m.others[:copy(m.others[:], frames)], 0, 0
 	for poor := 0; poor < mostPoorPasses && len(rest)-passed >= fewestAlike; {
 		s := m.findShape(rest[passed])
-		if s == nil || s.staged {
+		if s == nil || s.ordered {
 			passed, poor = passed+1, poor+1
 			continue
 		}

@@ -16,11 +16,11 @@ func (p *Pipeline) prepareAny(f *Frame, s *shape, j *job) (ok, unknown bool) {
 	for step := s.first; step != nil; step = r.then {
 		switch step.by {
 		case byLabel:
-			label := entryAt(data, step.at).Label()
-			if entry = p.tables.Label(label); entry.Op == lfib.None {
+			seat := p.tables.LabelsOf(p.worker).Find(entryAt(data, step.at))
+			if entry = &seat.Entry; entry.Op == lfib.None {
 				return false, false
 			}
-			counter, counterBefore = p.tables.LabelCounter(p.worker, label), counter
+			counter, counterBefore = &seat.Counter, counter
 		case byRoute:
 			if ip = readPayload(frame[step.at:]); ip == nil || !ip.isRoutable() {
 				return false, false

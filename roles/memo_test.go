@@ -21,6 +21,7 @@ type twins struct {
 	tables          *tables.Tables
 	staged, repeats *roles.Pipeline
 	a, b            [600]*roles.Frame
+	faultsExpected  bool
 }
 
 func newTwins(t testing.TB, yaml string) *twins {
@@ -58,7 +59,7 @@ func (w *twins) compareCounters(t testing.TB) {
 	if !reflect.DeepEqual(staged.Ports, repeats.Ports) || !reflect.DeepEqual(staged.Actions, repeats.Actions) ||
 		staged.MNA.Received != repeats.MNA.Received || staged.MNA.Processed != repeats.MNA.Processed ||
 		staged.MNA.SkippedUnknown != repeats.MNA.SkippedUnknown || staged.MNA.BeyondRLD != repeats.MNA.BeyondRLD ||
-		staged.Drops(roles.InternalError) > 0 {
+		staged.Drops(roles.InternalError) > 0 && !w.faultsExpected {
 		t.Fatalf("the stages counted %+v\nthe memo   counted %+v", staged, repeats)
 	}
 	v := w.tables.Table().Load()

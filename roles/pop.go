@@ -28,7 +28,7 @@ func (p *Pipeline) pop(pk *packet) Reason {
 			pk.top -= int(sub.length)
 			if pk.top != int(sub.start) {
 				copy(pk.words[pk.top:], pk.entries(sub))
-				sub.start, pk.oneOff = uint16(pk.top), true
+				sub.start = uint16(pk.top)
 			}
 		}
 	}
