@@ -80,13 +80,18 @@ func (r *run) rate(ctx context.Context, w workload.Workload, peers []forwarder.F
 	return rate, own.running.Stop(ctx)
 }
 
-// addVerifiedPeer checks Open vSwitch's output first. testpmd changes nothing, and VPP adds frames of its own.
+// addVerifiedPeer checks Open vSwitch's output first. testpmd changes nothing, and VPP loses its CLI on a device that writes a capture.
 func (r *race) addVerifiedPeer(ctx context.Context, peer forwarder.Forwarder, job forwarder.Job) *lane {
-	if _, is := peer.(forwarder.OVS); is {
-		if err := verifyLooping(ctx, peer, job); err != nil {
-			r.dismiss(ctx, peer.Name(), err)
-			return &lane{failed: true}
-		}
+	var err error
+	switch peer.(type) {
+	case forwarder.OVS:
+		err = verifyLooping(ctx, peer, job)
+	case forwarder.VPP:
+		job, err = r.job(r.title+"-vpp", job.AddressedTo(forwarder.VPPMAC))
+	}
+	if err != nil {
+		r.dismiss(ctx, peer.Name(), err)
+		return &lane{failed: true}
 	}
 	return r.addPeer(ctx, peer, job)
 }
@@ -108,7 +113,7 @@ func (r *run) otherRouters(ctx context.Context) (found []forwarder.Forwarder) {
 		r.skip("VPP", err)
 		return found
 	}
-	r.note("VPP runs the swaps only, and no action of a NAS. Its output is counted and not verified.")
+	r.note("VPP runs the swaps only, and no action of a NAS. Its frames bear its own MAC, and its output is counted and not verified.")
 	return append(found, vpp)
 }
 

@@ -1,6 +1,10 @@
 package workload
 
-import "slices"
+import (
+	"slices"
+
+	"github.com/mna-lsr/mna-lsr/mgmt/config"
+)
 
 // Swaps returns a table of the first labels, with traffic over some of them, picked at random.
 // The frames take the sizes in turn, which leave out the Ethernet checksum; by default the smallest.
@@ -30,6 +34,16 @@ func swaps(labels, among, used int, sizes []int) Traffic {
 // Repeated returns the traffic with its packets over and over, up to a count.
 func (t Traffic) Repeated(count int) Traffic {
 	t.Packets = slices.Repeat(t.Packets, count/len(t.Packets)+1)[:count]
+	return t
+}
+
+// AddressedTo returns the traffic as it would be for a router with another MAC.
+func (t Traffic) AddressedTo(mac config.MAC) Traffic {
+	t.Packets = slices.Clone(t.Packets)
+	for i := range t.Packets {
+		p := &t.Packets[i]
+		p.In, p.Want = slices.Concat(mac[:], p.In[6:]), slices.Concat(p.Want[:6], mac[:], p.Want[12:])
+	}
 	return t
 }
 

@@ -1,7 +1,9 @@
 package workload_test
 
 import (
+	"bytes"
 	"encoding/hex"
+	"fmt"
 	"slices"
 	"strings"
 	"testing"
@@ -93,5 +95,16 @@ func TestSelect(t *testing.T) {
 	}
 	if _, err := workload.Select("swap", "swop"); err == nil || !strings.Contains(err.Error(), `"swop"`) {
 		t.Errorf("got %v", err)
+	}
+}
+
+func TestTrafficForAnotherMACLeavesTheFirstAlone(t *testing.T) {
+	first := workload.Swaps(2, 2)
+	other := first.AddressedTo(config.MAC{2, 9, 9, 9, 9, 9}).Packets[1]
+	own := first.Packets[1]
+	got := fmt.Sprintf("%x %x %x %x", other.In[:12], other.Want[:12], own.In[:12], own.Want[:12])
+	if got != "020909090909020000000003 020000000002020909090909 020000000001020000000003 020000000002020000000001" ||
+		!bytes.Equal(other.In[12:], own.In[12:]) || !bytes.Equal(other.Want[12:], own.Want[12:]) {
+		t.Errorf("%s\n%x\n%x", got, other, own)
 	}
 }

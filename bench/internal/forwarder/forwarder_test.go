@@ -121,6 +121,9 @@ func TestVPPOnAMock(t *testing.T) {
 			t.Errorf("no %q in\n%s", want, given)
 		}
 	}
+	if strings.Contains(string(given), "mac address") {
+		t.Error("VPP refuses to set the MAC of a net_pcap device")
+	}
 
 	for want, script := range map[string][2]string{"no hugepages": {"echo no hugepages; exit 1", ":"}, "unknown input": {serve, "echo unknown input"}} {
 		vpp, job := mockVPP(t, script[0], script[1])

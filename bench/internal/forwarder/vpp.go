@@ -12,9 +12,13 @@ import (
 
 	"github.com/mna-lsr/mna-lsr/bench/internal/child"
 	"github.com/mna-lsr/mna-lsr/bench/workload"
+	"github.com/mna-lsr/mna-lsr/mgmt/config"
 )
 
-// VPP is FD.io's router. This driver follows its documentation, and has met only a mock.
+// VPPMAC is that of a process's first net_pcap device. VPP cannot change it, and takes frames for no other.
+var VPPMAC = config.MAC{2, 'p', 'c', 'a', 'p', 0}
+
+// VPP is FD.io's router. Its job's frames must be addressed to VPPMAC.
 type VPP struct{ path, control string }
 
 // FindVPP takes the program, which has vppctl beside it.
@@ -101,12 +105,11 @@ dpdk { no-pci vdev %[6]s }
 }
 
 func vppCommands(traffic workload.Traffic, name string) []byte {
-	script := fmt.Appendf(nil, `set interface mac address %[1]s %[2]s
-set interface ip address %[1]s 192.0.2.1/30
-set ip neighbor %[1]s 192.0.2.2 %[3]s static
+	script := fmt.Appendf(nil, `set interface ip address %[1]s 192.0.2.1/30
+set ip neighbor %[1]s 192.0.2.2 %[2]s static
 mpls table add 0
 set interface mpls %[1]s enable
-`, name, workload.RouterMAC, workload.NextHopMAC)
+`, name, workload.NextHopMAC)
 	for _, entry := range traffic.Config.LFIB {
 		for _, place := range []string{"eos", "non-eos"} {
 			script = fmt.Appendf(script, "mpls local-label add %d %s via 192.0.2.2 %s out-labels %d\n", entry.Label, place, name, *entry.Out)
