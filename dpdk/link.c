@@ -81,19 +81,22 @@ static inline uint32_t receive_queue(struct lsr_rx *rx, struct rte_mbuf **frames
 	const uint16_t usual[] = {1, rx->index};
 	uint32_t want, got;
 	memcpy(&want, usual, sizeof(want));
-	uint64_t unusual = 0;
+	uint32_t in_any = want, in_all = want;
+	uint64_t flags = 0;
 #pragma GCC unroll 4
 	for (uint32_t i = 0; i < count; i++) {
 		struct rte_mbuf *m = frames[i];
 		memcpy(&got, &m->nb_segs, sizeof(got));
-		unusual |= m->ol_flags | (got ^ want);
+		in_any |= got;
+		in_all &= got;
+		flags |= m->ol_flags;
 		route_of(m)->dest = LSR_DISCARD;
 	}
 	if (!rx->device->copies) {
 		for (uint32_t i = 0; i < count; i++)
 			rte_prefetch0(rte_pktmbuf_mtod(frames[i], void *));
 	}
-	if (unusual)
+	if (flags != 0 || in_any != in_all)
 		adopt(frames, count, rx->index);
 	rx->packets += count;
 	return count;
@@ -210,12 +213,14 @@ static inline void dispatch(struct lsr_link *link)
 	if (count == 0)
 		return;
 	const uint16_t dest = route_of(frames[0])->dest;
-	uint32_t others = 0;
+	uint16_t in_any = dest, in_all = dest;
 #pragma GCC unroll 4
-	for (uint32_t i = 1; i < count; i++)
-		others |= route_of(frames[i])->dest ^ dest;
+	for (uint32_t i = 1; i < count; i++) {
+		in_any |= route_of(frames[i])->dest;
+		in_all &= route_of(frames[i])->dest;
+	}
 	const struct lsr_outlet *out = outlet_of(link, dest);
-	if (others == 0 && out != NULL)
+	if (in_any == in_all && out != NULL)
 		deliver(link, out, frames, count);
 	else
 		sort_and_deliver(link, frames, count);

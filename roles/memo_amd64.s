@@ -3,62 +3,66 @@
 #include "go_asm.h"
 #include "textflag.h"
 
-// In all of these BX is the shape, DX a frame and DI its data. Y14 is zero.
+// In all of these BX is the shape, DX a frame and DI its data.
 
-// DIFFER sets in Y3 the bits by which 32 bytes, from offset at, miss the shape.
+// DIFFER sets in Y3 the pairs in which 32 bytes, from offset at, miss the shape.
 #define DIFFER(at) \
 	VMOVDQU  (DI)(at*1), Y3               \
-	VPCMPEQW Y3, Y14, Y4                  \
 	VPAND    shape_mask(BX)(at*1), Y3, Y3 \
-	VPAND    shape_some(BX)(at*1), Y4, Y4 \
-	VPXOR    shape_want(BX)(at*1), Y3, Y3 \
-	VPOR     Y4, Y3, Y3
+	VPCMPEQW shape_want(BX)(at*1), Y3, Y3 \
+	VPXOR    shape_same(BX)(at*1), Y3, Y3
 
-// SHAPE keeps the shape's first 32 bytes in Y11 to Y13, and its layout in R8.
+// SHAPE keeps the shape's layout in R8, and its first 64 bytes in Y10 to Y13 and a local.
 #define SHAPE \
-	VMOVDQU shape_mask(BX), Y11 \
-	VMOVDQU shape_want(BX), Y12 \
-	VMOVDQU shape_some(BX), Y13 \
-	VPXOR   Y14, Y14, Y14       \
-	MOVQ    shape_layout(BX), R8
+	MOVQ      shape_layout(BX), R8      \
+	VMOVDQU   shape_mask(BX), Y10       \
+	VMOVDQU   shape_mask+32(BX), Y11    \
+	VMOVDQU   shape_want(BX), Y12       \
+	VMOVDQU   shape_want+32(BX), Y13    \
+	VMOVDQU   shape_same(BX), Y2        \
+	VPACKSSWB shape_same+32(BX), Y2, Y2 \
+	VPMOVMSKB Y2, R10                   \
+	MOVL      R10, same-8(SP)
 
-// MATCH goes to done unless the frame has the shape, and leaves its length in R9. It needs a MATCH_REST.
-#define MATCH \
-	CMPQ     R8, Frame_Offset(DX)    \
-	JNE      done                    \
-	MOVWLZX  Frame_Capacity(DX), R10 \
-	CMPW     R10, shape_capacity(BX) \
-	JCS      done                    \
-	MOVWLZX  Frame_Length(DX), R9    \
-	CMPW     R9, shape_length(BX)    \
-	JCS      done                    \
-	MOVWLZX  R8, DI                  \
-	ADDQ     Frame_Buffer(DX), DI    \
-	VMOVDQU  (DI), Y2                \
-	VPCMPEQW Y2, Y14, Y4             \
-	VPAND    Y11, Y2, Y2             \
-	VPAND    Y13, Y4, Y4             \
-	VPXOR    Y12, Y2, Y2             \
-	VPOR     Y4, Y2, Y2              \
-	MOVL     $32, R10                \
-	CMPW     R10, shape_length(BX)   \
-	JCS      rest                    \
-compared:                                \
-	VPTEST   Y2, Y2                  \
-	JNE      done                    \
-	MOVQ     4(DI), R10              \
-	SHRQ     $16, R10                \
-	CMPQ     R10, shape_ownMAC(BX)   \
-	JEQ      done
+// EQUAL sets a bit in R10 for each pair of the first 64 bytes that is as the shape wants, in the order of that local.
+#define EQUAL \
+	VPAND     (DI), Y10, Y2   \
+	VPAND     32(DI), Y11, Y3 \
+	VPCMPEQW  Y12, Y2, Y2     \
+	VPCMPEQW  Y13, Y3, Y3     \
+	VPACKSSWB Y3, Y2, Y2      \
+	VPMOVMSKB Y2, R10
+
+// MATCH goes to done unless the frame has the shape and the least length, and leaves its length in R9.
+// It needs a MATCH_REST.
+#define MATCH(least) \
+	CMPQ    R8, Frame_Offset(DX)    \
+	JNE     done                    \
+	MOVWLZX Frame_Capacity(DX), R10 \
+	CMPW    R10, shape_capacity(BX) \
+	JCS     done                    \
+	MOVWLZX Frame_Length(DX), R9    \
+	CMPW    R9, least               \
+	JCS     done                    \
+	MOVWLZX R8, DI                  \
+	ADDQ    Frame_Buffer(DX), DI    \
+	EQUAL                           \
+	CMPL    R10, same-8(SP)         \
+	JNE     done                    \
+	MOVL    $64, R10                \
+	CMPW    R10, shape_length(BX)   \
+	JCS     rest                    \
+matched:
 
 #define MATCH_REST \
-rest:                              \
-	DIFFER(R10)                \
-	VPOR Y3, Y2, Y2            \
-	ADDL $32, R10              \
-	CMPW R10, shape_length(BX) \
-	JCS  rest                  \
-	JMP  compared
+rest:                                \
+	DIFFER(R10)                  \
+	VPTEST Y3, Y3                \
+	JNE    done                  \
+	ADDL   $32, R10              \
+	CMPW   R10, shape_length(BX) \
+	JCS    rest                  \
+	JMP    matched
 
 // SEAT finds the seat of the label in entry, in R11, and its page at (R13)(R10*8).
 // R13 and R14 are the label view.
@@ -72,49 +76,52 @@ rest:                              \
 	ADDQ R14, R11          \
 	ADDQ (R13)(R10*8), R11
 
+// FRAMES has AX count up to zero over the frames, which end at SI. There are AX of them at SI.
+#define FRAMES \
+	LEAQ (SI)(AX*8), SI \
+	NEGQ AX
+
 // func runAVX2(s *shape, frames []*Frame) int
-TEXT ·runAVX2(SB), NOSPLIT, $0-40
+TEXT ·runAVX2(SB), NOSPLIT, $8-40
 	MOVQ s+0(FP), BX
 	MOVQ frames_base+8(FP), SI
-	MOVQ frames_len+16(FP), CX
-	XORL AX, AX
+	MOVQ frames_len+16(FP), AX
+	FRAMES
 	SHAPE
 
 frame:
 	MOVQ (SI)(AX*8), DX
-	MATCH
+	MATCH(shape_length(BX))
 	INCQ AX
-	CMPQ AX, CX
-	JLT  frame
+	JNE  frame
 
 done:
 	VZEROUPPER
+	ADDQ frames_len+16(FP), AX
 	MOVQ AX, ret+32(FP)
 	RET
 	MATCH_REST
 
 // func swapAVX2(r *recipe, s *shape, frames []*Frame, labels lfib.LabelView) int
-TEXT ·swapAVX2(SB), NOSPLIT, $0-64
+TEXT ·swapAVX2(SB), NOSPLIT, $8-64
 	MOVQ    r+0(FP), R15
 	MOVQ    s+8(FP), BX
 	MOVQ    frames_base+16(FP), SI
-	MOVQ    frames_len+24(FP), CX
+	MOVQ    frames_len+24(FP), AX
 	MOVQ    labels_view_pages+40(FP), R13
 	MOVQ    labels_view_reader+48(FP), R14
 	VMOVDQU recipe_ethernet(R15), X0
 	VMOVQ   recipe_route(R15), X1
-	MOVL    $1, AX
-	VMOVQ   AX, X5                        // one packet, and later its bytes
-	VPXOR   X6, X6, X6                    // the sum of those
-	XORL    AX, AX
+	XORL    CX, CX                        // the bytes of the frames
+	FRAMES
 	SHAPE
+	PCALIGN $64
 
 frame:
 	MOVQ (SI)(AX*8), DX
-	MATCH
-	LEAQ -const_shortestFrame(R9), R10
-	CMPQ R10, recipe_lengths(R15)
-	JHI  done
+	MATCH(recipe_shortest(R15))
+	CMPQ R9, recipe_longest(R15)
+	JGT  done
 
 	MOVL   const_ethernetLength(DI), R12
 	BSWAPL R12
@@ -128,8 +135,7 @@ frame:
 	CMPQ   R10, recipe_kind(R15)
 	JNE    done
 
-	MOVL    const_outAt(R11), R10
-	SHLL    $12, R10
+	IMUL3L  $0x1000, const_outAt(R11), R10
 	ANDL    $0xfff, R12
 	LEAL    -1(R12)(R10*1), R12
 	BSWAPL  R12
@@ -137,20 +143,18 @@ frame:
 	MOVL    R12, const_ethernetLength(DI)
 	VMOVQ   X1, Frame_Dest(DX)
 
-	VPINSRQ $1, R9, X5, X3
-	VPADDQ  X3, X6, X6
-	VPADDQ  (R11), X3, X3
-	VMOVDQU X3, (R11)
-
+	INCQ (R11)
+	ADDQ R9, 8(R11)
+	ADDQ R9, CX
 	INCQ AX
-	CMPQ AX, CX
-	JLT  frame
+	JNE  frame
 
 done:
-	VPADDQ  recipe_received(R15), X6, X6
-	VMOVDQU X6, recipe_received(R15)
 	VZEROUPPER
-	MOVQ    AX, ret+56(FP)
+	ADDQ frames_len+24(FP), AX
+	ADDQ AX, recipe_received(R15)
+	ADDQ CX, recipe_received+8(R15)
+	MOVQ AX, ret+56(FP)
 	RET
 	MATCH_REST
 
@@ -180,57 +184,56 @@ next:
 	RET
 
 // func sieveAVX2(s *shape, frames []*Frame, alike *[longestSort]*Frame) int
-TEXT ·sieveAVX2(SB), NOSPLIT, $0-48
+TEXT ·sieveAVX2(SB), NOSPLIT, $8-48
 	MOVQ    s+0(FP), BX
 	MOVQ    frames_base+8(FP), SI
 	MOVQ    frames_len+16(FP), CX
 	MOVQ    alike+32(FP), R13
 	LEAQ    (SI)(CX*8), CX
-	MOVQ    SI, R14              // where the next of the others goes
-	MOVWLZX shape_layout(BX), R9 // the frames' offset
-	MOVWLZX shape_length(BX), R10
+	MOVQ    SI, R14                 // where the next of the others goes
+	MOVWLZX shape_length(BX), R9
 	MOVWLZX shape_capacity(BX), R11
-	VPXOR   Y14, Y14, Y14
 	XORL    AX, AX
+	SHAPE
 
 frame:
-	MOVQ  (SI), DX
-	MOVQ  DX, (R13)(AX*8)
-	MOVQ  DX, (R14)
-	XORL  R8, R8                  // becomes 1 for a match
-	CMPW  Frame_Capacity(DX), R11
-	JCS   sorted
-	MOVQ  Frame_Buffer(DX), DI
-	ADDQ  R9, DI
-	VPXOR Y2, Y2, Y2
-	XORL  R12, R12
+	MOVQ (SI), DX
+	MOVQ DX, (R13)(AX*8)
+	MOVQ DX, (R14)
+	MOVL $1, R15                 // stays 1 unless it matches
+	CMPW Frame_Capacity(DX), R11
+	JCS  sorted
+
+	// R10 gathers the differences.
+	MOVWLZX R8, DI
+	ADDQ    Frame_Buffer(DX), DI
+	EQUAL
+	XORL    same-8(SP), R10
+	MOVL    $64, R12
+	JMP     further
 
 vector:
 	DIFFER(R12)
-	VPOR Y3, Y2, Y2
-	ADDQ $32, R12
-	CMPQ R12, R10
-	JCS  vector
+	VPMOVMSKB Y3, R15
+	ORL       R15, R10
+	ADDL      $32, R12
 
-	VPTEST Y2, Y2
-	SETEQ  R8
-	MOVQ   Frame_Offset(DX), R12
-	CMPQ   R12, shape_layout(BX)
-	SETEQ  R12
-	ANDL   R12, R8
-	CMPW   Frame_Length(DX), R10
-	SETCC  R12
-	ANDL   R12, R8
-	MOVQ   4(DI), R12
-	SHRQ   $16, R12
-	CMPQ   R12, shape_ownMAC(BX)
-	SETNE  R12
-	ANDL   R12, R8
+further:
+	CMPL  R12, R9
+	JCS   vector
+	MOVQ  Frame_Offset(DX), R12
+	XORQ  R8, R12
+	ORQ   R12, R10
+	CMPW  Frame_Length(DX), R9
+	SBBL  R12, R12
+	XORL  R15, R15
+	ORQ   R12, R10
+	SETNE R15
 
 sorted:
-	ADDQ R8, AX
-	XORL $1, R8
-	LEAQ (R14)(R8*8), R14
+	LEAQ 1(AX), AX
+	SUBQ R15, AX
+	LEAQ (R14)(R15*8), R14
 	ADDQ $8, SI
 	CMPQ SI, CX
 	JCS  frame

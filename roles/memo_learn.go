@@ -120,7 +120,7 @@ func (p *Pipeline) learn(pk *packet, s *shape, offset int) {
 			r.script, m.scripts = nil, m.scripts[:len(m.scripts)-1]
 		}
 		if r.does == rewriteTop && r.script == nil && pk.entry.Op == lfib.Swap && len(trail) == 1 && r.shift == 0 && r.stays == ethernetLength {
-			r.swaps, r.lengths, s.first.swaps = true, uint64(r.longest-shortestFrame), true
+			r.swaps, r.shortest, s.first.swaps = true, max(s.length, shortestFrame), true
 		}
 	}
 }

@@ -32,11 +32,3 @@ func inMemory(e nas.Entry) uint32 {
 	}
 	return bits.ReverseBytes32(uint32(e))
 }
-
-// sourceMAC returns a frame's source address as port.mac has it.
-func sourceMAC(data unsafe.Pointer) uint64 {
-	if cpu.IsBigEndian {
-		return bits.ReverseBytes64(load64(data, 4)) >> 16
-	}
-	return load64(data, 4) >> 16
-}

@@ -21,9 +21,9 @@ type recipe struct {
 	does work
 	// script is nil unless there are actions to call or entries to move.
 	script *script
-	// swaps says that the top label is swapped and nothing moves, in frames of up to lengths over the shortest.
-	swaps   bool
-	lengths uint64
+	// swaps says that the top label is swapped and nothing moves, in frames of at least shortest bytes.
+	swaps    bool
+	shortest uint16
 
 	// The frame is new up to stays, and starts shift bytes later. It may end no later than longest.
 	stays          uintptr

@@ -1,6 +1,7 @@
 package roles
 
 import (
+	"bytes"
 	"math/rand/v2"
 	"slices"
 	"testing"
@@ -10,7 +11,8 @@ func TestBothScansCountTheSameFrames(t *testing.T) {
 	rng, short := rand.New(rand.NewPCG(1, 1)), 0
 	for range 3000 {
 		head := make([]byte, 15+rng.IntN(178))
-		s := &shape{length: uint16(len(head)), capacity: 1000, ownMAC: 0x060504030201}
+		s := &shape{length: uint16(len(head)), capacity: 1000}
+		copy(s.same[:], bytes.Repeat([]byte{0xff}, shapeBytes))
 		for i := range head {
 			head[i], s.mask[i] = byte(rng.Uint32()), byte(rng.Uint32())
 			if i >= 6 && i < 12 {
@@ -20,8 +22,9 @@ func TestBothScansCountTheSameFrames(t *testing.T) {
 		}
 		label := 12 + 2*rng.IntN((len(head)-12)/2)
 		copy(head[label:], [][]byte{{0, 1}, {1, 0}, {0, 0x80}, {0x80, 0}}[rng.IntN(4)])
-		copy(s.some[label:], "\xff\xff")
-		clear(s.mask[label:][:2])
+		own := [6]byte{1, 2, 3, 4, 5, 6}
+		s.excludeSource(own, [6]byte(head[6:]))
+		s.mustDiffer(label)
 		clear(s.want[label:][:2])
 		frames := []*Frame{NewFrame(1, head), NewFrame(1, head), NewFrame(1, head)}
 		s.layout = frames[0].layout()
@@ -34,13 +37,13 @@ func TestBothScansCountTheSameFrames(t *testing.T) {
 		case 2:
 			f.Device, want = 2, odd
 		case 3:
-			copy(f.Bytes()[6:], []byte{1, 2, 3, 4, 5, 6})
+			copy(f.Bytes()[6:], own[:])
 			want = odd
 		case 4:
 			clear(f.Bytes()[label:][:2])
 			want = odd
 		default:
-			if f.Bytes()[at] ^= bit; s.mask[at]&bit != 0 || f.Bytes()[label]|f.Bytes()[label+1] == 0 {
+			if f.Bytes()[at] ^= bit; s.mask[at]&s.same[at]&bit != 0 || f.Bytes()[label]|f.Bytes()[label+1] == 0 {
 				want = odd
 			}
 		}

@@ -33,9 +33,9 @@ func (r *recipe) swapPortable(s *shape, frames []*Frame, labels lfib.LabelView) 
 		if !s.fits(f) {
 			return i
 		}
-		data, length := f.data(), uint64(f.Length)
+		data, length := f.data(), int(f.Length)
 		top := entryAt(data, ethernetLength)
-		if top.TTL() <= 1 || length-shortestFrame > r.lengths {
+		if top.TTL() <= 1 || f.Length < r.shortest || length > r.longest {
 			return i
 		}
 		seat := labels.Find(top)
@@ -45,8 +45,8 @@ func (r *recipe) swapPortable(s *shape, frames []*Frame, labels lfib.LabelView) 
 		*wordAt(data, ethernetLength) = inMemory((top - 1).WithLabel(seat.Entry.Out))
 		*(*[ethernetLength]byte)(data) = r.ethernet
 		*(*[4]uint16)(unsafe.Pointer(&f.Dest)) = r.route
-		r.received.Count(int(length))
-		seat.Counter.Count(int(length))
+		r.received.Count(length)
+		seat.Counter.Count(length)
 	}
 	return len(frames)
 }

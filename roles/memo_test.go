@@ -232,3 +232,20 @@ func TestARunOfSwapsFollowsAChangedLabel(t *testing.T) {
 	}
 	w.compareCounters(t)
 }
+
+// A shape holds only two bytes of the source against the port's own MAC.
+func TestTheMemoTellsEachNeighbourFromThePort(t *testing.T) {
+	const own = "020000000101"
+	sources := []string{"020000000099", own, "020000990101", own, "069900000101", own, "020000000100"}
+	w := newTwins(t, transit)
+	for _, first := range sources {
+		for _, second := range sources {
+			burst := slices.Repeat([][]byte{unhex(own, first, "8847", bottom(101, 9), payload)}, 40)
+			last := w.process(t, append(burst, unhex(own, second, "8847", bottom(101, 9), payload))...)
+			if dropped := last.Dest == roles.Discard; dropped != (second == own) {
+				t.Errorf("a frame from %s after a run from %s: dropped is %v", second, first, dropped)
+			}
+		}
+	}
+	w.compareCounters(t)
+}
