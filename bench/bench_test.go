@@ -31,6 +31,24 @@ func TestAShortRealRun(t *testing.T) {
 	}
 }
 
+func TestASoakReportsMemoryFromBeforeTheFirstGarbage(t *testing.T) {
+	o := Defaults()
+	o.Binary, o.Progress, o.Parts, o.Soak = testenv.Binary(t), io.Discard, []string{"soak"}, 300*time.Millisecond
+	result, err := Run(t.Context(), o)
+	if err != nil {
+		t.Fatal(err)
+	}
+	const fresh, fifths, forwarded = 1, 5, 1
+	if len(result.Scale) != fresh+fifths+forwarded || !strings.Contains(result.Scale[0].Name, "before any garbage") {
+		t.Fatalf("got %+v", result.Scale)
+	}
+	for _, figure := range result.Scale {
+		if figure.Value.Median <= 0 {
+			t.Errorf("%s is %v", figure.Name, figure.Value.Median)
+		}
+	}
+}
+
 func TestVerificationFailsARouterThatIsWrong(t *testing.T) {
 	for want, spoil := range map[string]func(workload.Traffic){
 		"output is wrong": func(traffic workload.Traffic) { *traffic.Config.LFIB[7].Out++ },

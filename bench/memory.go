@@ -59,6 +59,22 @@ func (r *run) weighLabels(ctx context.Context, small, large *forwarder.RunningRo
 	return nil
 }
 
+// fillHeap returns the first of as many readings as bring on some collections. Their garbage takes
+// the heap to the size that the collector then holds it at, which would otherwise look like a leak.
+func fillHeap(ctx context.Context, router *forwarder.RunningRouter) (forwarder.Metrics, error) {
+	const rounds, mostReadings = 5, 2000
+	first, err := router.Metrics(ctx)
+	if err != nil {
+		return nil, err
+	}
+	for range mostReadings {
+		if now, err := router.Metrics(ctx); err != nil || now[collections] >= first[collections]+rounds {
+			return first, err
+		}
+	}
+	return first, nil
+}
+
 // soak watches the memory of a router that forwards the mix without a pause.
 func (r *run) soak(ctx context.Context) error {
 	const fifths, perFifth = 5, 6
@@ -73,6 +89,11 @@ func (r *run) soak(ctx context.Context) error {
 		return err
 	}
 	router.running.Resume()
+	fresh, err := fillHeap(ctx, router.process)
+	if err != nil {
+		return err
+	}
+	r.record(report.Figure{Name: "resident memory before any garbage", Value: report.Summarize(fresh[residentBytes] / mebibyte), Unit: "MiB"})
 	var resident []float64
 	var last reading
 	for sample := range fifths * perFifth {

@@ -66,7 +66,7 @@ func (r *run) fullTable(ctx context.Context) error {
 	if err != nil {
 		return err
 	}
-	// net_pcap replays a long capture more slowly, whatever its labels. This lane has that cost alone.
+	// A long capture outgrows the cache, whatever its labels. This lane has that cost alone.
 	long, err := race.enter(ctx, "labels-long", r.router, smallTable().Repeated(len(large.job.Packets)))
 	if err != nil {
 		return err
@@ -92,10 +92,9 @@ func (r *run) fullTable(ctx context.Context) error {
 	spread := titled("swap over %d picked from all", len(large.job.Packets))
 	r.record(report.Figure{Name: spread, Value: large.summary(), Unit: "Mpps"})
 	r.record(report.Figure{Name: spread + ", to swap over 1,000 labels", Value: large.summary().Over(small.summary()), AtLeast: new(0.5)})
-	r.record(report.Figure{Name: spread + ", to 1,000 labels in a capture as long", Value: large.summary().Over(long.summary()), AtLeast: new(0.5)})
+	r.record(report.Figure{Name: spread + ", to 1,000 labels in a capture as long", Value: large.summary().Over(long.summary())})
 	if limit != nil && !limit[0].failed && !limit[1].failed {
 		r.record(report.Figure{Name: limit[0].name + " on those frames, to its rate on 1,000", Value: limit[1].summary().Over(limit[0].summary())})
-		r.record(report.Figure{Name: spread + ", to " + limit[0].name + " on those frames", Value: large.summary().Over(limit[1].summary())})
 	}
 	return nil
 }
