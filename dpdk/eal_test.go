@@ -12,6 +12,8 @@ import (
 	"testing"
 
 	"golang.org/x/sys/unix"
+
+	"github.com/mna-lsr/mna-lsr/fastpath"
 )
 
 func TestInitNamesWhatIsMissing(t *testing.T) {
@@ -78,6 +80,9 @@ func TestOnlyTheWorkerRunsOnItsCore(t *testing.T) {
 		t.Fatal(err)
 	}
 	detach := attach(t, links[0])
+	if shares := links[0].(fastpath.CoreSharer).SharesCore(); shares != (len(all) == 1) {
+		t.Errorf("on the cores %v, SharesCore is %v", all, shares)
+	}
 	threads, _ := filepath.Glob("/proc/self/task/*")
 	for _, path := range threads {
 		thread, err := strconv.Atoi(filepath.Base(path))
@@ -98,6 +103,25 @@ func TestOnlyTheWorkerRunsOnItsCore(t *testing.T) {
 	}
 	if err := e.Close(); err != nil || !slices.Equal(coresOf(t, 0), all) {
 		t.Errorf("Close gave %v, and left the cores %v", err, coresOf(t, 0))
+	}
+}
+
+func TestWorkersOnEveryCoreShareThem(t *testing.T) {
+	if delegated(t, nil) {
+		return
+	}
+	all := coresOf(t, 0)
+	all = all[:min(len(all), 2)]
+	pinAll(all)
+	e := start(t, Options{Cores: all, Devices: []DeviceConfig{{Name: "net_null0"}}})
+	links, err := e.Links(e.Cores(), e.Devices())
+	if err != nil || len(links) != len(all) {
+		t.Fatal(links, err)
+	}
+	for i, l := range links {
+		if !l.(fastpath.CoreSharer).SharesCore() {
+			t.Errorf("worker %d has its core to itself", i)
+		}
 	}
 }
 

@@ -16,6 +16,7 @@ import "C"
 import (
 	"errors"
 	"fmt"
+	"slices"
 	"unsafe"
 
 	"golang.org/x/sys/cpu"
@@ -60,6 +61,9 @@ func (l *link) Attach() error {
 	l.eal.attached.Add(1)
 	return nil
 }
+
+// SharesCore makes it a fastpath.CoreSharer.
+func (l *link) SharesCore() bool { return slices.Contains(l.eal.cores.others, l.core) }
 
 func (l *link) Exchange() *fastpath.Burst {
 	C.lsr_exchange(l.handle())

@@ -52,3 +52,9 @@ type Link interface {
 	// Detach undoes Attach.
 	Detach()
 }
+
+// CoreSharer is a Link that knows whether its worker has a core to itself.
+type CoreSharer interface {
+	// SharesCore reports whether the worker is pinned to a core on which the process's other threads run too.
+	SharesCore() bool
+}

@@ -63,6 +63,9 @@ const (
 	tickEvery = 2 * time.Millisecond
 	// pollsPerClockRead keeps the clock off the busy path.
 	pollsPerClockRead = 64
+	// ticksPerYield keeps a crowded worker's turn under the 10 ms at which the runtime ends it by force.
+	// That sets the runtime's monitor thread waking every 20 µs, which on a worker's core costs more than yielding.
+	ticksPerYield = 4
 )
 
 // Run forwards, pinned to the link's core, until the context ends. It calls
@@ -79,6 +82,8 @@ func (w *Worker) Run(ctx context.Context, started func()) error {
 	defer context.AfterFunc(ctx, func() { w.asked.Store(true) })()
 	started()
 
+	shared, ok := w.link.(CoreSharer)
+	crowded := ok && shared.SharesCore()
 	var idle backoff
 	lastTick := time.Now()
 	for {
@@ -93,7 +98,9 @@ func (w *Worker) Run(ctx context.Context, started func()) error {
 		if (slept || w.load.Polls%pollsPerClockRead == 0) && time.Since(lastTick) >= tickEvery {
 			lastTick = time.Now()
 			w.pipeline.Tick()
-			w.progress.Add(1)
+			if ticks := w.progress.Add(1); crowded && !slept && ticks%ticksPerYield == 0 {
+				runtime.Gosched()
+			}
 		}
 	}
 }
