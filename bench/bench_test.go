@@ -4,6 +4,7 @@ package bench
 
 import (
 	"io"
+	"runtime"
 	"strings"
 	"testing"
 	"time"
@@ -45,6 +46,25 @@ func TestASoakReportsMemoryFromBeforeTheFirstGarbage(t *testing.T) {
 	for _, figure := range result.Scale {
 		if figure.Value.Median <= 0 {
 			t.Errorf("%s is %v", figure.Name, figure.Value.Median)
+		}
+	}
+}
+
+func TestTwoWorkersAreComparedWithTheMeanOfTheirCores(t *testing.T) {
+	if runtime.NumCPU() < 2 {
+		t.Skip("it needs two cores")
+	}
+	o := Defaults()
+	o.Binary, o.Progress, o.Parts, o.Peers = testenv.Binary(t), io.Discard, []string{"workers"}, []string{"none"}
+	o.Rounds, o.Warmup, o.Window = 2, 0, 10*time.Millisecond
+	result, err := Run(t.Context(), o)
+	if err != nil || len(result.Scale) != 5 {
+		t.Fatalf("got %+v, %v", result, err)
+	}
+	for round := range o.Rounds {
+		row := func(i int) float64 { return result.Scale[i].Value.Samples[round] }
+		if want := row(2) / ((row(0) + row(1)) / 2); row(3) != want {
+			t.Errorf("round %d: the ratio is %v, want %v", round, row(3), want)
 		}
 	}
 }

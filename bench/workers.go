@@ -2,13 +2,14 @@ package bench
 
 import (
 	"context"
+	"fmt"
 	"strings"
 
 	"github.com/mna-lsr/mna-lsr/bench/report"
-	"github.com/mna-lsr/mna-lsr/bench/workload"
 )
 
-// twoWorkers gives each worker a queue of its own, with the same frames.
+// twoWorkers gives each worker a queue of its own, with the same frames. One worker
+// runs on each of the two cores in turn, as a virtual machine's cores can differ by half.
 func (r *run) twoWorkers(ctx context.Context) error {
 	if len(r.Cores) < 2 {
 		r.skip("two workers", errOneCore)
@@ -16,50 +17,54 @@ func (r *run) twoWorkers(ctx context.Context) error {
 	}
 	race := r.race("workers")
 	defer race.end()
-	one, err := race.enter(ctx, "one-worker", r.router, smallTable())
+	first, err := race.enter(ctx, "one-worker", r.router, smallTable())
 	if err != nil {
 		return err
 	}
-	job, err := r.job("two-workers", one.job.Traffic)
+	start := func(name string, cores []int) (*lane, error) {
+		job, err := r.job(name, first.job.Traffic)
+		if err != nil {
+			return nil, err
+		}
+		job.Cores, job.Device = cores, job.Device+strings.Repeat(",rx_pcap="+framesOf(job), len(cores)-1)
+		return race.addRouter(ctx, r.router, job)
+	}
+	second, err := start("other-core", r.Cores[1:])
 	if err != nil {
 		return err
 	}
-	job.Cores, job.Device = r.Cores, strings.Join([]string{job.Device, "rx_pcap=" + framesOf(job)}, ",")
-	two, err := race.addRouter(ctx, r.router, job)
+	both, err := start("two-workers", r.Cores)
 	if err != nil {
 		return err
 	}
-	crowded, err := r.besideAnotherRouter(ctx, race, one.job.Traffic)
+	// This lane shows what the machine itself takes from a worker when both cores are busy.
+	crowded, err := start("crowded", r.Cores[:1])
 	if err != nil {
 		return err
+	}
+	crowded.beside = func(ctx context.Context) error {
+		second.running.Resume()
+		defer second.running.Pause()
+		<-ctx.Done()
+		return nil
 	}
 	if err := race.rounds(ctx); err != nil {
 		return err
 	}
-	r.record(report.Figure{Name: "swap on two workers", Value: two.summary(), Unit: "Mpps"})
-	r.record(report.Figure{Name: "two workers to one", Value: two.summary().Over(one.summary()), AtLeast: new(1.7)})
-	r.record(report.Figure{Name: "one worker with a separate router on the other core, to one alone", Value: crowded.summary().Over(one.summary())})
+	for i, alone := range []*lane{first.lane, second} {
+		r.record(report.Figure{Name: fmt.Sprintf("swap on one worker, on core %d", r.Cores[i]), Value: alone.summary(), Unit: "Mpps"})
+	}
+	r.record(report.Figure{Name: "swap on two workers", Value: both.summary(), Unit: "Mpps"})
+	r.record(report.Figure{Name: "two workers to one", Value: both.summary().Over(meanRate(first.lane, second)), AtLeast: new(1.7)})
+	r.record(report.Figure{Name: "one worker with a separate router on the other core, to one alone", Value: crowded.summary().Over(first.summary())})
 	return nil
 }
 
-// besideAnotherRouter adds a lane that shows what the machine itself takes from a worker when both cores are busy.
-func (r *run) besideAnotherRouter(ctx context.Context, race *race, traffic workload.Traffic) (*lane, error) {
-	var lanes [2]*lane
-	for i, name := range []string{"crowded", "crowding"} {
-		job, err := r.job(name, traffic)
-		if err != nil {
-			return nil, err
-		}
-		job.Cores = r.Cores[i : i+1]
-		if lanes[i], err = race.addRouter(ctx, r.router, job); err != nil {
-			return nil, err
-		}
+// meanRate averages two lanes within each round.
+func meanRate(a, b *lane) report.Summary {
+	means := make([]float64, len(a.mpps))
+	for round := range means {
+		means[round] = (a.mpps[round] + b.mpps[round]) / 2
 	}
-	lanes[0].beside = func(ctx context.Context) error {
-		lanes[1].running.Resume()
-		defer lanes[1].running.Pause()
-		<-ctx.Done()
-		return nil
-	}
-	return lanes[0], nil
+	return report.Summarize(means...)
 }
