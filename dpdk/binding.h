@@ -111,7 +111,7 @@ struct rte_ring *lsr_ring_create(unsigned size);
 
 // shelf.c
 int lsr_shelf_create(const char *name, struct rte_mempool *real, uint32_t count, uint32_t slot, struct rte_mempool **pool);
-void lsr_shelf_close(struct rte_mempool *pool);
+void lsr_shelf_close(struct rte_mempool *pool, uint16_t queues);
 
 // device.c
 int lsr_wire_end(const char *name, struct rte_ring *rx, struct rte_ring *tx);

@@ -122,7 +122,7 @@ func (d *Device) configure() error {
 		}
 	}
 	if d.shelf != nil {
-		C.lsr_shelf_close(d.shelf)
+		C.lsr_shelf_close(d.shelf, C.uint16_t(set.rxQueues))
 	}
 	for queue := range C.uint16_t(set.txQueues) {
 		if err := check("setting up a transmit queue", C.rte_eth_tx_queue_setup(port, queue, C.uint16_t(set.txRing), node, nil)); err != nil {

@@ -7,18 +7,40 @@
 #include "binding.h"
 
 #include <rte_malloc.h>
+#include <rte_prefetch.h>
 
 #define SHELF_OPS "lsr_shelf"
 
 struct shelf {
 	struct rte_mempool *real;
-	char *next;
+	// due is the frame that the driver replays next, or NULL where that is not known.
+	char *next, *due;
 	uint32_t left, slot;
 };
+
+static char *first_slot(struct shelf *shelf)
+{
+	return (char *)shelf + RTE_CACHE_LINE_SIZE;
+}
+
+// prefetch asks for a burst's frames at once, where the driver would wait for one after another.
+static void prefetch(struct shelf *shelf, unsigned count)
+{
+	char *due = shelf->due;
+	for (unsigned i = 0; i < count; i++, due += shelf->slot) {
+		if (due >= shelf->next)
+			due = first_slot(shelf);
+		rte_prefetch0(due);
+		rte_prefetch0(due + sizeof(struct rte_mbuf));
+	}
+	shelf->due = due;
+}
 
 static int take(struct rte_mempool *pool, void **buffers, unsigned count)
 {
 	struct shelf *shelf = pool->pool_config;
+	if (shelf->due != NULL)
+		prefetch(shelf, count);
 	if (likely(shelf->left < count))
 		return rte_mempool_get_bulk(shelf->real, buffers, count);
 	for (unsigned i = 0; i < count; i++, shelf->left--, shelf->next += shelf->slot) {
@@ -61,7 +83,7 @@ int lsr_shelf_create(const char *name, struct rte_mempool *real, uint32_t count,
 	struct shelf *shelf = rte_zmalloc(NULL, RTE_CACHE_LINE_SIZE + (size_t)count * slot, RTE_CACHE_LINE_SIZE);
 	if (shelf == NULL)
 		return -ENOMEM;
-	*shelf = (struct shelf){real, (char *)shelf + RTE_CACHE_LINE_SIZE, count, slot};
+	*shelf = (struct shelf){real, first_slot(shelf), NULL, count, slot};
 	*pool = rte_mempool_create_empty(name, 1, real->elt_size, 0, sizeof(*layout), SOCKET_ID_ANY, 0);
 	if (*pool == NULL)
 		return rte_errno ? -rte_errno : -ENOMEM;
@@ -70,7 +92,10 @@ int lsr_shelf_create(const char *name, struct rte_mempool *real, uint32_t count,
 }
 
 // lsr_shelf_close keeps any spare room from being forwarded in, as after a capture that has shrunk since it was measured.
-void lsr_shelf_close(struct rte_mempool *pool)
+void lsr_shelf_close(struct rte_mempool *pool, uint16_t queues)
 {
-	((struct shelf *)pool->pool_config)->left = 0;
+	struct shelf *shelf = pool->pool_config;
+	shelf->left = 0;
+	// A request does not say which queue it is for.
+	shelf->due = queues == 1 ? first_slot(shelf) : NULL;
 }
