@@ -95,7 +95,9 @@ func (p *Pipeline) learn(pk *packet, s *shape, offset int) {
 		last.by, last.entry.Target = byFlow, pk.way
 		trail = append(trail, last)
 		// A recipe's leg is picked before any action runs.
-		repeatable = repeatable && !(pk.hasEntropy && pk.forwardsByLabel() && len(p.ways[pk.entry.Target].Group.Legs) > 1)
+		if pk.hasEntropy && pk.forwardsByLabel() && len(p.ways[pk.entry.Target].Group.Legs) > 1 {
+			repeatable = false
+		}
 	}
 	var r *recipe
 	link := &s.first
