@@ -4,6 +4,7 @@ import (
 	"math/bits"
 
 	"github.com/mna-lsr/mna-lsr/internal/adjacency"
+	"github.com/mna-lsr/mna-lsr/nas"
 	"github.com/mna-lsr/mna-lsr/roles"
 )
 
@@ -26,11 +27,8 @@ const (
 // a frame's actions run in stack order (§5.5), and one that drops it stops the rest.
 func (b *burst) runActions() {
 	b.acted = b.withNAS & b.live
-	if b.alike != 0 {
-		b.countAlike()
-	}
 	for layer := range mostDue {
-		due := b.dueSets[layer] & b.live &^ b.alike
+		due := b.dueSets[layer] & b.live
 		if due == 0 {
 			continue
 		}
@@ -38,10 +36,11 @@ func (b *burst) runActions() {
 		b.node.MNA.BeyondRLD += uint64((due &^ frames).count())
 		b.node.MNA.Processed += uint64(frames.count())
 		b.layer = layer
-		if uniform := frames & b.busy[layer] & b.uniform; uniform != 0 {
-			b.runUniform(uniform)
+		if alike := frames & b.alike; alike != 0 {
+			b.runAlike(alike)
+			frames &^= alike
 		}
-		for more := frames & b.busy[layer] &^ b.uniform; more != 0; more &= b.live {
+		for more := frames & b.busy[layer]; more != 0; more &= b.live {
 			more = b.runInStack(more)
 		}
 		for more := frames & b.dueHeaders[layer] & b.live; more != 0; more &= b.live {
@@ -57,7 +56,7 @@ type round [8]set
 func (b *burst) runInStack(frames set) (more set) {
 	var r round
 	if hasVectors {
-		more = takeActionsAVX2(b, frames, &b.due[b.layer], &b.node.Actions[0], &r)
+		more = takeActionsAVX2(b, frames, &b.due[b.layer], &r)
 	} else {
 		more = b.takeActions(frames, &b.due[b.layer], &r)
 	}
@@ -70,23 +69,26 @@ func (b *burst) runInStack(frames set) (more set) {
 func (b *burst) takeActions(frames set, layer *[width]dueSubStack, r *round) (more set) {
 	for rest := frames; rest != 0; rest = rest.rest() {
 		i := rest.first()
-		due, action := &layer[i], &b.steps[i]
-		heads, row := due.heads, due.row
-		word := b.packets[i].body.word(heads.first())
-		e := word.entry()
-		due.heads, due.row = heads.rest(), row|rowOf(0, adjacency.FormatC)
-		inC := roles.Format(row >> 10 & 1)
-		*action = step{word, naming{uint16(e >> 25), roles.FormatB << inC, due.scope}, uint8(e&7) + 1, inC == 0}
-		r[b.treatments[(uint32(row)|uint32(e&8)<<6|uint32(e>>25))&(1<<14-1)]&7] |= rest.lowest()
-		more |= rest.lowest().when(heads.rest() != 0)
+		due, word := &layer[i], b.body[i].word(layer[i].heads.first())
+		var treated treatment
+		b.steps[i], treated = b.inStackStep(word, due.row, due.scope)
+		due.heads, due.row = due.heads.rest(), due.row|rowOf(0, adjacency.FormatC)
+		r[treated&7] |= rest.lowest()
+		more |= rest.lowest().when(due.heads != 0)
 	}
 	return more
+}
+
+func (b *burst) inStackStep(first address, row uint16, scope nas.Scope) (step, treatment) {
+	e, inC := first.entry(), roles.Format(row>>formatShift&1)
+	code := uint16(e.Opcode())
+	return step{first, naming{code, roles.FormatB << inC, scope}, uint8(e.NAL()) + 1, inC == 0}, b.treatment(row, e.DropIfUnknown(), code)
 }
 
 // treat deals with the actions of a round, which steps describes.
 func (b *burst) treat(r *round) {
 	for frames := r[counted]; frames != 0; frames = frames.rest() {
-		b.node.Actions[b.steps[frames.first()].code].Runs.Count(int(b.packets[frames.first()].length))
+		b.node.Actions[b.steps[frames.first()].code].Runs.Count(int(b.length[frames.first()]))
 	}
 	if frames := r[unknown] | r[refused]; frames != 0 {
 		b.skipped, b.node.MNA.LastUnknown = b.skipped|r[unknown], b.steps[frames.first()].code
@@ -155,30 +157,65 @@ func (b *burst) runFlags(frames set) {
 
 // runPostStack is one round over the headers. It returns the frames that have more actions there.
 func (b *burst) runPostStack(frames set) (more set) {
-	layer := &b.due[b.layer]
-	for rest := frames; rest != 0; rest = rest.rest() {
-		i := rest.first()
-		due, action := &layer[i], &b.steps[i]
-		if due.next == due.end {
-			frames &^= rest.lowest()
-			continue
-		}
-		first := b.packets[i].body.word(int(due.next))
-		words := 1 + (first+1).byte()&127
-		action.first, action.code, action.format, action.scope = first, uint16(first.byte()>>1), roles.FormatPostStack, due.scope
-		action.words, action.inFormatB, due.next = words, false, due.next+uint16(words)
-		more |= rest.lowest().when(due.next != due.end)
-	}
 	var r round
-	for ownU := b.settings.Dialect.ActionUBit; frames != 0; frames = frames.rest() {
+	for layer := &b.due[b.layer]; frames != 0; frames = frames.rest() {
 		i := frames.first()
-		action := &b.steps[i]
-		dropIfUnknown := (action.first + 1).byte() >= 128
-		if !ownU {
-			dropIfUnknown = b.packets[i].body.word(int(layer[i].start) + 1).entry().DropIfUnknown()
+		if due := &layer[i]; due.next != due.end {
+			var treated treatment
+			b.steps[i], treated = b.postStackStep(b.body[i], int(due.next), due)
+			due.next += uint16(b.steps[i].words)
+			r[treated&7] |= frames.lowest()
+			more |= frames.lowest().when(due.next != due.end)
 		}
-		r[b.treatment(rowOf(action.scope, adjacency.FormatPostStack), dropIfUnknown, action.code)&7] |= frames.lowest()
 	}
 	b.treat(&r)
 	return more
+}
+
+// postStackStep takes the action at an index in the header of a sub-stack.
+func (b *burst) postStackStep(body address, at int, due *dueSubStack) (step, treatment) {
+	first := body.word(at)
+	code, dropIfUnknown := uint16(first.byte()>>1), (first+1).byte() >= 128
+	if !b.settings.Dialect.ActionUBit {
+		dropIfUnknown = body.word(int(due.start) + 1).entry().DropIfUnknown()
+	}
+	return step{first, naming{code, roles.FormatPostStack, due.scope}, uint8(postStackWords(first)), false},
+		b.treatment(rowOf(due.scope, adjacency.FormatPostStack), dropIfUnknown, code)
+}
+
+// runAlike is all the rounds of a layer, for frames that have the leader's actions.
+func (b *burst) runAlike(frames set) {
+	body, due := b.body[b.leader&63], &b.due[b.layer][b.leader&63]
+	for heads, row := due.heads, due.row; heads != 0; heads, row = heads.rest(), row|rowOf(0, adjacency.FormatC) {
+		action, treated := b.inStackStep(body.word(heads.first()), row, due.scope)
+		b.runShared(frames&b.live, action, treated)
+	}
+	for at := int(due.next); b.dueHeaders[b.layer].has(b.leader) && at < int(due.end); at += postStackWords(body.word(at)) {
+		action, treated := b.postStackStep(body, at, due)
+		b.runShared(frames&b.live, action, treated)
+	}
+}
+
+// runShared is one of those rounds.
+func (b *burst) runShared(frames set, leaders step, treated treatment) {
+	offset := leaders.first - b.body[b.leader&63]
+	switch {
+	case frames == 0, treated == skipped:
+	case treated == counted:
+		b.node.Actions[leaders.code].Runs.Add(b.trafficOf(frames))
+	case treated == unknown:
+		b.skipped, b.node.MNA.LastUnknown = b.skipped|frames, leaders.code
+	case treated == called:
+		b.callAlike(frames, &leaders, offset)
+	default:
+		for rest := frames; rest != 0; rest = rest.rest() {
+			i := rest.first()
+			b.steps[i] = leaders
+			b.steps[i].first = b.body[i] + offset
+		}
+		var r round
+		r[treated&7] = frames
+		b.treat(&r)
+		b.runFlags(r[flagged])
+	}
 }

@@ -1,96 +1,197 @@
 package fastpath
 
 import (
-	"github.com/mna-lsr/mna-lsr/internal/adjacency"
+	"github.com/mna-lsr/mna-lsr/lfib"
 	"github.com/mna-lsr/mna-lsr/nas"
-	"github.com/mna-lsr/mna-lsr/roles"
 )
 
-// likenessWords is the longest sub-stack that is compared.
-const likenessWords = 6
+const (
+	// fewestAlike is the number of frames from which one reading for all can pay, and probes of them are tried first.
+	fewestAlike = 8
+	probes      = 4
 
-// likeness describes frames with one HbH sub-stack in one place, whose actions differ only in their data,
-// as where a domain has one policy. Unlike those of a train, they may have any labels under it.
+	// blockWords are compared at a time. With mostAlikeWords for stack and header, a frame is sure to have room for padding.
+	blockWords     = 8
+	mostAlikeWords = 64
+)
+
+// likeness describes frames whose special labels and actions are the leader's and lie in the same places,
+// as where a domain has one policy. They may differ in their other labels and in their data.
 type likeness struct {
-	specials   set
-	mask, want [likenessWords / 2]uint64
-	start      address
-	end        uint8
+	specials set
+	// A frame has the cut, a depth in the range, and at least the size.
+	cut, leastDepth, mostDepth, size uint32
+	// mask has the bits of each word that must be the leader's.
+	mask [mostAlikeWords + blockWords][4]byte
 }
 
-// describe reports false for a leader with any other special label.
-func (l *likeness) describe(pk *packet) bool {
-	start := pk.specials.first()
-	end := start + 2 + pk.body.word(start+1).entry().NASL()
-	if pk.specials != only(start) || pk.body.word(start).entry().Label() != nas.LabelMNA || end > int(pk.depth) || end-start > likenessWords {
-		return false
+// describer returns the frame whose description and due sub-stacks stand for those of a frame.
+func (b *burst) describer(i int) int {
+	if b.alike.has(i) {
+		i = b.leader
 	}
-	*l = likeness{specials: pk.specials, start: 4 * address(start), end: uint8(end)}
-	mask := addressOf(&l.mask).words(end - start)
-	maskStack(mask, pk.body.word(start).words(end-start))
-	mask.Set(end-start-1, mask.At(end-start-1)&^bottom)
-	for i := range l.want {
-		l.want[i] = (pk.body + l.start + 8*address(i)).pair() & l.mask[i]
-	}
-	return true
+	return i & 63
 }
 
-func (l *likeness) among(packets *[width]packet, frames set) (like set) {
+func (b *burst) stackOf(i int) *stack     { return &b.stacks[b.describer(i)] }
+func (b *burst) headersOf(i int) *headers { return &b.headers[b.describer(i)] }
+
+// labelsOf returns the forwarding labels of a stack that is plain or has been walked.
+func (b *burst) labelsOf(i int) set {
+	return below(int(b.depth[i&63])) &^ b.stackOf(i).spans.when(b.special.has(i))
+}
+
+// findAlike walks the first frame, and finds those like it if the next few may be.
+func (b *burst) findAlike(frames set) {
+	if frames.count() < fewestAlike {
+		return
+	}
+	leader, l := frames.first(), &b.likeness
+	for rest, left := frames.rest(), probes-1; left > 0; rest, left = rest.rest(), left-1 {
+		if b.specials[rest.first()] != b.specials[leader] {
+			return
+		}
+	}
+	if b.walk(only(leader)) != 0 {
+		return
+	}
+	all := b.specials[leader] | b.stacks[leader].spans
+	start, end := all.first(), all.last()+1
+	l.specials, l.cut, l.leastDepth, l.mostDepth, l.size = b.specials[leader], b.cut[leader], uint32(end), mostDepth, 0
+	mask := nas.Stack(l.mask[start:end])
+	maskStack(mask, b.entries(leader)[start:end])
+	mask.Set(len(mask)-1, mask.At(len(mask)-1)&^bottom)
+	if b.switched.has(leader) {
+		frames &= b.switched
+	} else {
+		frames &^= b.switched
+	}
+	b.leader, b.walked = leader, only(leader)
+	b.alike = b.among(frames, start, end)
+}
+
+// among returns the frames that fit the likeness, and are like the leader in a range of words.
+func (b *burst) among(frames set, start, end int) set {
+	frames = b.withShape(frames)
+	*(*[blockWords][4]byte)(b.likeness.mask[end:]) = [blockWords][4]byte{}
+	for at := start; at < end && frames != 0; at += blockWords {
+		if *(*[blockWords][4]byte)(b.likeness.mask[at:]) != [blockWords][4]byte{} {
+			frames = b.withWords(frames, at)
+		}
+	}
+	return frames
+}
+
+func (b *burst) withShape(frames set) (shaped set) {
+	if hasVectors {
+		return withShapeAVX2(b, frames)
+	}
+	for l := &b.likeness; frames != 0; frames = frames.rest() {
+		i := frames.first()
+		shaped |= only(i).when(b.specials[i] == l.specials && b.cut[i] == l.cut && b.depth[i] >= l.leastDepth && b.depth[i] <= l.mostDepth && b.size[i] >= l.size)
+	}
+	return shaped
+}
+
+// withWords compares the block that starts at an index.
+func (b *burst) withWords(frames set, at int) (worded set) {
+	if hasVectors {
+		return withWordsAVX2(b, frames, at)
+	}
+	mask, want := addressOf(&b.likeness.mask[at]), b.body[b.leader&63].word(at)
 	for ; frames != 0; frames = frames.rest() {
-		pk := &packets[frames.first()]
-		at := pk.body + l.start
-		apart := at.pair()&l.mask[0] ^ l.want[0] | ((at+8).pair()&l.mask[1] ^ l.want[1]) | ((at+16).pair()&l.mask[2] ^ l.want[2])
-		// It must be whole, and must not be exposed.
-		short := ((int(pk.depth) - int(l.end)) | (int(l.start) - 4*int(pk.cut) - 4)) >> 8
-		like |= frames.lowest().when(apart|uint64(pk.specials^l.specials)|uint64(short) == 0)
+		got, apart := b.body[frames.first()].word(at), uint64(0)
+		for pair := address(0); pair < 4*blockWords; pair += 8 {
+			apart |= ((got + pair).pair() ^ (want + pair).pair()) & (mask + pair).pair()
+		}
+		worded |= frames.lowest().when(apart == 0)
 	}
-	return like
+	return worded
 }
 
-// readAlike reads the first frame for all that are like it, if the first few are. It returns the frames that are yet to be read.
-func (b *burst) readAlike(frames set) (others set) {
-	first, l := frames.first(), &b.likeness
-	probes := frames & (only(first)<<trainProbes - 1)
-	if frames.count() < shortestTrain || b.uniform != 0 || !l.describe(&b.packets[first]) || l.among(&b.packets, probes) != probes {
-		return frames
+// shareReading follows the leader's. It returns the frames that turn out to need their own.
+func (b *burst) shareReading() (others set) {
+	alike := b.alike.when(b.live.has(b.leader))
+	if alike != 0 && b.withHeaders.has(b.leader) {
+		alike = b.withLeadersHeader()
 	}
-	unsound := b.read(only(first))
-	if b.leave(unsound); unsound != 0 || b.stacks[first].pointing || !b.dueSets[0].has(first) || b.beyondRLD[0].has(first) {
-		return frames.rest()
+	others, b.alike = b.alike.rest()&^alike, alike
+	share := func(s *set) { *s |= alike & -(*s >> (b.leader & 63) & 1) }
+	share(&b.withNAS)
+	share(&b.withHeaders)
+	share(&b.exposing)
+	for layer := 0; layer < mostDue && b.dueSets[layer]|b.dueSets[layer+1] != 0; layer++ {
+		share(&b.dueSets[layer])
+		share(&b.busy[layer])
+		share(&b.beyondRLD[layer])
+		share(&b.dueHeaders[layer])
 	}
-	b.uniform = l.among(&b.packets, frames)
-	inSubStack := below(int(l.end)) &^ below(int(l.start/4))
-	for rest := b.uniform.rest(); rest != 0; rest = rest.rest() {
-		i := rest.first()
-		pk, s := &b.packets[i], &b.stacks[i]
-		*s, b.due[0][i], pk.stack = b.stacks[first], b.due[0][first], uint8(i)
-		s.labels, s.reach, s.kept = below(int(pk.depth))&^inSubStack, uint8(pk.cut), uint8(pk.cut)
-	}
-	b.withNAS, b.dueSets[0], b.busy[0] = b.withNAS|b.uniform, b.dueSets[0]|b.uniform, b.busy[0]|b.uniform.when(b.busy[0].has(first))
-	return frames &^ b.uniform
+	return others
 }
 
-// runUniform is all the rounds of a layer, for frames whose actions are the same and lie in the same places.
-func (b *burst) runUniform(frames set) {
-	body, due := b.packets[frames.first()].body, &b.due[b.layer][frames.first()]
-	for heads, row := due.heads, due.row; heads != 0 && frames != 0; heads, row, frames = heads.rest(), row|rowOf(0, adjacency.FormatC), frames&b.live {
-		e, inC := body.word(heads.first()).entry(), roles.Format(row>>10&1)
-		b.shareStep(frames, step{4 * address(heads.first()), naming{uint16(e.Opcode()), roles.FormatB << inC, due.scope}, uint8(e.NAL()) + 1, inC == 0})
-		var r round
-		r[b.treatment(row, e.DropIfUnknown(), uint16(e.Opcode()))&7] = frames
-		b.treat(&r)
-		b.runFlags(r[flagged])
+// withLeadersHeader returns those of the alike whose one header has the leader's actions. No data may say where it lies.
+func (b *burst) withLeadersHeader() set {
+	leader, l := b.leader&63, &b.likeness
+	body, s, start := b.body[leader], &b.stacks[leader], int(b.depth[leader])
+	end := start + int(s.payload)
+	for heads := s.heads; heads != 0; heads = heads.rest() {
+		if body.word(heads.first()).entry().Opcode() == b.settings.Dialect.OffsetOpcode || end > mostAlikeWords {
+			return 0
+		}
 	}
+	mask := nas.Stack(l.mask[start:end])
+	clear(mask)
+	mask.Set(0, ^nas.Entry(0))
+	for at := 1; at < len(mask); at += postStackWords(body.word(start + at)) {
+		// An action's opcode and length.
+		mask.Set(at, 0xffff<<16)
+	}
+	l.leastDepth, l.mostDepth, l.size = uint32(start), uint32(start), 4*uint32(end)
+	return b.among(b.alike, start, end)
 }
 
-// shareStep takes one whose first is an offset in the stack.
-func (b *burst) shareStep(frames set, shared step) {
-	b.steps[frames.first()] = shared
-	// The other fields go in one store.
-	rest := (addressOf(&b.steps[frames.first()]) + 8).pair()
+// maskStack marks the bits that say what each entry is, which for a forwarding label is S alone. It returns those labels.
+func maskStack(mask, entries nas.Stack) (labels set) {
+	for at := 0; at < len(entries); {
+		label, span := entries.At(at).Label(), entries.Span(at)
+		if mask.Set(at, nas.MaskLabel|bottom); label >= nas.FirstLabel {
+			mask.Set(at, bottom)
+			labels |= only(at)
+		}
+		for i, data := 1, 0; i < span; i++ {
+			switch {
+			case label != nas.LabelMNA:
+				mask.Set(at+i, bottom)
+			case data > 0:
+				mask.Set(at+i, ^nas.MaskDataD)
+				data--
+			case i == 1:
+				mask.Set(at+i, ^nas.MaskDataB)
+				data = entries.At(at + i).NAL()
+			default:
+				mask.Set(at+i, ^nas.MaskDataC)
+				data = entries.At(at + i).NAL()
+			}
+		}
+		at += span
+	}
+	return labels
+}
+
+// trafficOf counts frames and their bytes. It remembers the last sum, as the alike run one action after another.
+func (b *burst) trafficOf(frames set) lfib.Counter {
+	if frames != b.summed {
+		b.summed, b.summedBytes = frames, b.sumLengths(frames)
+	}
+	return lfib.Counter{Packets: uint64(frames.count()), Bytes: b.summedBytes}
+}
+
+func (b *burst) sumLengths(frames set) (bytes uint64) {
+	if hasVectors {
+		return sumLengthsAVX2(b, frames)
+	}
 	for ; frames != 0; frames = frames.rest() {
-		action := &b.steps[frames.first()]
-		action.first = b.packets[frames.first()].body + shared.first
-		(addressOf(action) + 8).setPair(rest)
+		bytes += uint64(b.length[frames.first()])
 	}
+	return bytes
 }

@@ -20,7 +20,7 @@ func (b *burst) balance() {
 	}
 	for ; others != 0; others = others.rest() {
 		i := others.first()
-		b.takeLeg(i, b.pick(b.wayOf(&b.packets[i]).Group, b.packets[i].hash))
+		b.takeLeg(i, b.pick(b.wayOf(i).Group, b.flow[i]))
 	}
 	for frames := b.backup & b.acted & b.live; frames != 0; frames = frames.rest() {
 		b.leave(frames.lowest().when(b.requests[frames.first()].Rerouted))
@@ -30,19 +30,19 @@ func (b *burst) balance() {
 // takeShares serves the frames whose first choice is up. It returns the others.
 func (b *burst) takeShares(frames set) (others set) {
 	for ; frames != 0; frames = frames.rest() {
-		pk := &b.packets[frames.first()]
-		group := pk.adjacency()
+		i := frames.first()
+		group := b.adjacency(i)
 		if group.Count == 0 {
 			others |= frames.lowest()
 			continue
 		}
-		share := group.Share(pk.hash)
+		share := group.Share(b.flow[i])
 		way := &b.ways[share.Way]
 		if way.Kind == adjacency.Unusable {
 			others |= frames.lowest()
 			continue
 		}
-		pk.way, pk.out = addressOf(way), outOf(share.Out, pk.out)
+		b.way[i], b.out[i] = addressOf(way), outOf(share.Out, b.out[i])
 		b.byKind[way.Kind&7] |= frames.lowest()
 	}
 	return others
@@ -51,10 +51,10 @@ func (b *burst) takeShares(frames set) (others set) {
 // outOf is the leg's label, or the entry's if that is lfib.KeepLabel.
 func outOf(leg, entry uint32) uint32 { return leg%lfib.KeepLabel | entry&-(leg/lfib.KeepLabel) }
 
-func (b *burst) wayOf(pk *packet) *lfib.Way { return &b.tables.Ways[b.wayIndex(pk.way)] }
+func (b *burst) wayOf(i int) *lfib.Way { return &b.tables.Ways[b.wayIndex(i)] }
 
-func (b *burst) wayIndex(way address) uintptr {
-	return uintptr(way-addressOf(&b.ways[0])) / unsafe.Sizeof(b.ways[0])
+func (b *burst) wayIndex(i int) uintptr {
+	return uintptr(b.way[i&63]-addressOf(&b.ways[0])) / unsafe.Sizeof(b.ways[0])
 }
 
 // pick returns nil if neither a leg nor the backup is up.
@@ -69,39 +69,37 @@ func (b *burst) pick(group *lfib.Group, hash uint32) *lfib.Leg {
 }
 
 func (b *burst) takeLeg(i int, leg *lfib.Leg) {
-	pk := &b.packets[i]
 	if leg == nil {
 		b.leave(only(i))
 		return
 	}
-	b.backup |= only(i).when(leg == b.wayOf(pk).Group.Backup)
-	pk.out = outOf(leg.Out, pk.out)
+	b.backup |= only(i).when(leg == b.wayOf(i).Group.Backup)
+	b.out[i] = outOf(leg.Out, b.out[i])
 	b.setWay(i, leg.Way)
 }
 
 // chooseEarly is for a group whose leg says whether the label is popped, and so which actions run.
 func (b *burst) chooseEarly(i int) {
-	pk := &b.packets[i]
 	if b.special.has(i) {
 		// The hash needs the labels and the payload. The stack is read again for the leg's operation.
 		before := b.reading
 		sound := b.read(only(i)) == 0
 		// The actions of a tunnel that ends here run before the choice, and may give the entropy.
-		if b.reading = before; !sound || b.stacks[i].heads&below(int(pk.top)) != 0 {
+		if b.reading = before; !sound || b.stacks[i].heads&below(int(b.top[i])) != 0 {
 			b.leave(only(i))
 			return
 		}
 	}
-	leg := b.pick(b.wayOf(pk).Group, b.flowHash(i))
+	leg := b.pick(b.wayOf(i).Group, b.flowHash(i))
 	if b.takeLeg(i, leg); leg != nil && leg.Op != lfib.None {
-		pk.op, pk.cut = leg.Op, uint16(pk.top)+popped(leg.Op)
+		b.handling[i].op, b.cut[i] = leg.Op, b.top[i]+popped(leg.Op)
 	}
 	b.early |= only(i)
 }
 
 // foreseeWay returns the next hop or path that a frame would take as things stand.
 func (b *burst) foreseeWay(i int) *lfib.Way {
-	way := b.wayOf(&b.packets[i])
+	way := b.wayOf(i)
 	if way.Group == nil {
 		return way
 	}
@@ -116,8 +114,8 @@ func (b *burst) foreseeWay(i int) *lfib.Way {
 func (b *burst) markReroutes(frames set) {
 	position, _ := b.reroute.Code.Flag()
 	for ; frames != 0; frames = frames.rest() {
-		pk := &b.packets[frames.first()]
-		if !datapath.SetHopByHopFlag(pk.body.words(int(pk.depth)-int(pk.cut)), position) {
+		i := frames.first()
+		if !datapath.SetHopByHopFlag(b.body[i].words(int(b.depth[i])-int(b.cut[i])), position) {
 			b.node.Actions[b.reroute.Code].Failures++
 		}
 	}

@@ -3,15 +3,17 @@
 // The burst path does for many frames at once what package roles states for one.
 // Each stage is a loop over a set of frames with as few branches as can be, and
 // keeps no cache of earlier traffic. A frame that is rare or wrong is left,
-// unchanged, to the rules. The stages, in the order in which a frame meets them:
+// unchanged, to the rules. packets.go has what the stages know of the frames.
+// The stages, in the order in which a frame meets them:
 //
 //	receive.go      the port, and MPLS, IP or an attachment circuit
 //	scan.go         the bottom of the stack and the special labels
 //	lookup.go       the label's entry
+//	alike.go        one reading for stacks that differ only in labels and data
 //	ends.go         stacks that end here
 //	substacks.go    validation, and which sub-stacks run and go
-//	alike.go        one reading for sub-stacks that differ only in their data
-//	route.go        the route of a bare packet, or of one whose stack ends here
+//	ip.go           the header of a bare packet, or of one whose stack ends here
+//	route.go        its route
 //	watch.go        what a trace wants
 //	actions.go      the actions, in stack order
 //	balance.go      ECMP and backups
@@ -26,8 +28,7 @@
 //	meter.go        that work for a slice and a marked flow, with no call
 //	send.go         the Ethernet header
 //
-// Where a burst is a train of frames that differ only in labels and data, the first
-// stages read one for all, and plain swaps and IPv4 are sent at once: see train.go.
+// A burst of plain swaps whose stacks have one shape is sent in one loop: see train.go.
 package fastpath
 
 import (
@@ -41,18 +42,13 @@ import (
 
 // burst is one worker's burst path.
 type burst struct {
-	// The arrays have a place for each frame in hand. Assembly relies on packets coming first.
-	packets [width]packet
-	// Without the gaps, a frame's places would lie a multiple of 4 KiB apart, and a load would wait for a store to another.
-	_        [17 * 64]byte
+	// This comes first, where its columns are aligned for vectors.
+	packets
+	interim  interim //nolint:unused // The assembly uses it.
 	stacks   [width]stack
-	_        [23 * 64]byte
 	due      [mostDue + 1][width]dueSubStack
 	requests [width]datapath.Requests
-	pushes   [width]push
-	marks    [width]uint32
 	frames   [width]*Frame
-	kinds    [width]adjacency.Kind //nolint:unused // The assembly uses it.
 	sets
 
 	pipeline *roles.Pipeline
@@ -74,18 +70,15 @@ type burst struct {
 	steps [width]step
 	layer int
 	// asked says that requests may hold something.
-	asked        bool
-	counted      [width]set
-	headers      [width]headers
-	flags        [width]flagCursor
-	firstRoutes  [width]address
-	walks        [width]prefix.Walk
-	destinations [width]uint32
-	insertions   [width]datapath.Insertion
-	lifted       [width]nas.Entry
-	train        train
-	likeness     likeness
-	ipv4Train    ipv4Train
+	asked       bool
+	counted     [width]set
+	headers     [width]headers
+	flags       [width]flagCursor
+	firstRoutes [width]address
+	insertions  [width]datapath.Insertion
+	lifted      [width]nas.Entry
+	train       train
+	likeness    likeness
 	// merged describes the pushes that the plan had to work out.
 	merged [width]adjacency.Push
 	hooks  [width][mostMergedHooks]adjacency.Hook
@@ -101,13 +94,14 @@ type sets struct {
 	received, looked set
 
 	labelled, ipv4, ipv6, circuits set
-	// special have a special label, and boarded have been sent by a train.
-	special, boarded set
+	// special have a special label. The walked have a description of their stack.
+	special, walked set
+	// alike have the actions of the leader, the first of them, in the same places. Its reading stands for theirs.
+	alike  set
+	leader int
 	reading
-	// deep have labels that end here. unknown have one without an entry.
-	deep, unknown set
-	// walked had their stack walked to find those.
-	walked set
+	// The nested have two labels that end here. The deep were looked up label by label, and the unknown have one without an entry.
+	nested, deep, unknown set
 	// A label forwards those that are switched. The stack of the others ends here, in a routing table or in a pseudowire.
 	switched, ended, wired set
 	// routed have been counted by their route.
@@ -119,17 +113,17 @@ type sets struct {
 
 	// The actions of the acted have run, and an unknown one was skipped for some.
 	acted, skipped set
-	// alike are a train whose actions only count, and share the first frame's stack. early had their leg chosen before their actions ran.
-	alike, early set
-	// swapped are a train whose labels are swapped.
-	swapped set
-	// uniform have the same actions in the same places.
-	uniform        set
+	// early had their leg chosen before their actions ran.
+	early          set
 	hashed, backup set
 	// varied get another push than their way's, and hooked one whose actions have work to do. The unmetered found their meter closed.
 	varied, hooked, unmetered set
 	// tunnelled got a path over labels.
 	tunnelled set
+
+	// The summed have so many bytes.
+	summed      set
+	summedBytes uint64
 }
 
 // reading is the sets that the walk through the stacks makes.
@@ -152,12 +146,18 @@ func newBurst(pipeline *roles.Pipeline) *burst {
 	return b
 }
 
+// noWays lets the assembly read the first way's kind for an entry that names none.
+var noWays = []adjacency.Kind{adjacency.Unusable}
+
 // process runs the frames to completion on one version of the tables, and returns how many the rules got.
 func (b *burst) process(frames []*Frame) (ruled int) {
 	if tables := b.pipeline.Refresh(); tables != b.tables {
 		b.tables, b.labels, b.routes = tables, tables.LabelsOf(b.node.Worker), tables.RoutesOf(b.node.Worker)
 		ways, prefixes := tables.Compiled()
 		b.ways, b.wayKinds, b.policies, b.prefixes = ways.Ways, ways.Kinds, ways.Policies, prefixes
+		if len(b.ways) == 0 {
+			b.wayKinds = noWays
+		}
 		if b.rules.Settings() != b.settings {
 			b.compile(b.rules.Settings())
 		}
@@ -181,76 +181,89 @@ func (b *burst) forward(count int) {
 	if b.asked {
 		b.requests, b.asked = [width]datapath.Requests{}, false
 	}
-	b.admitTrain(count)
-	if b.admit(b.live &^ b.received); b.labelled != 0 {
-		b.settleStacks()
+	if b.receive(count); b.labelled&b.live != 0 {
+		b.readStacks(b.labelled & b.live)
 	}
-	if b.ipv4 != 0 {
-		b.boardIPv4Train()
-	}
-	if b.live|b.boarded&b.alike != 0 {
-		b.forwardRest()
-	}
-	b.node.MNA.Received += uint64((b.withNAS &^ b.left).count())
-	b.node.MNA.SkippedUnknown += uint64(b.skipped.count())
-}
-
-// admit receives frames, looks up their labels and reads their stacks.
-func (b *burst) admit(frames set) {
-	if b.receive(frames); frames&b.labelled == 0 {
-		return
-	}
-	if b.lookUp(frames & b.labelled & b.live); frames&b.special&b.live != 0 {
-		b.leave(b.read(b.readAlike(frames & b.special & b.live)))
-	}
-}
-
-func (b *burst) settleStacks() {
-	if b.special&b.live != 0 {
-		b.settleSubStacks()
-	}
-	b.drop(b.unknown&b.live, roles.UnknownLabel)
-	b.endStacks()
-}
-
-// forwardRest takes the frames from their entries to their ways out.
-func (b *burst) forwardRest() {
-	if (b.ipv4|b.ipv6)&b.live != 0 {
-		b.route()
+	if routable := (b.ipv4 | b.ipv6 | b.ended&^b.wired) & b.live; routable != 0 {
+		b.route(routable)
 	}
 	if b.node.Watch != nil {
 		b.watch()
 	}
-	if b.withNAS&(b.live|b.boarded) != 0 {
+	if b.withNAS&b.live != 0 {
 		b.runActions()
 	}
-	b.drop(b.blackholed&b.live, roles.Blackhole)
-	b.balance()
+	b.chooseWays()
+	b.rewrite()
+	b.node.MNA.Received += uint64((b.withNAS &^ b.left).count())
+	b.node.MNA.SkippedUnknown += uint64(b.skipped.count())
+}
+
+// readStacks looks up the frames' labels, and settles what is to run and what is to go.
+func (b *burst) readStacks(frames set) {
+	if b.lookUp(frames); b.special&b.live != 0 {
+		b.readSubStacks(b.special & b.live)
+		b.settleSubStacks()
+	}
+	if b.unknown != 0 {
+		b.drop(b.unknown&b.live, roles.UnknownLabel)
+	}
+}
+
+// chooseWays leaves each frame with one next hop, and with the stack that its actions asked for.
+func (b *burst) chooseWays() {
+	if b.blackholed != 0 {
+		b.drop(b.blackholed&b.live, roles.Blackhole)
+	}
+	if b.byKind[adjacency.Protected]|b.byKind[adjacency.Balanced]|b.byKind[adjacency.Mixed] != 0 {
+		b.balance()
+	}
 	b.leave(b.byKind[adjacency.Unusable] & b.live)
 	if (set(b.node.Editing)|b.exposing|b.shedding)&b.live != 0 {
 		b.edit()
 	}
-	b.rewrite()
 }
 
-// rewrite takes the frames by what is done to them.
+// pushing returns the frames whose way has a path.
+func (b *burst) pushing() set {
+	return b.byKind[adjacency.Short] | b.byKind[adjacency.Long] | b.byKind[adjacency.Hashed]
+}
+
+// rewrite takes the frames by what is done to them. The assembly sends most as it goes.
 func (b *burst) rewrite() {
-	plain, pushing := b.byKind[adjacency.Plain], b.byKind[adjacency.Short]|b.byKind[adjacency.Long]|b.byKind[adjacency.Hashed]
-	bare := b.switchToNextHops(b.switched & plain & b.live)
-	bare |= b.pushOntoStacks(b.switched & pushing & b.live)
+	plain, pushing := b.byKind[adjacency.Plain], b.pushing()
+	var bare, matched set
+	if frames := b.switched & plain & b.live; frames != 0 {
+		bare = b.switchToNextHops(frames)
+	}
+	if frames := b.switched & pushing & b.live; frames != 0 {
+		bare |= b.pushOntoStacks(frames)
+	}
+	if b.live == 0 {
+		return
+	}
 	b.popToIP(bare)
+	b.sendAll(bare&plain&b.live&^b.ipv6, etherIPv4)
+	b.sendAll(bare&plain&b.live&b.ipv6, etherIPv6)
 	b.enterPseudowires(b.circuits & b.live)
 	if b.settings.Policies != nil {
-		b.applyPolicies((b.routed | b.circuits) & pushing & b.live)
+		matched = b.matchPolicies((b.routed | b.circuits) & pushing & b.live)
 	}
-	b.forwardIP()
+	payloads := bare | b.routed | b.circuits
+	if hasVectors && payloads&b.live != 0 {
+		b.sendPayloads(payloads&b.live, matched)
+	}
+	if b.live == 0 {
+		return
+	}
+	b.applyPolicies(matched & b.live)
+	b.forwardIP(b.routed & b.live)
 	b.leavePseudowires(b.wired & b.live)
-	payloads := (bare | b.routed | b.circuits) & b.live
-	b.pushOntoPayloads(payloads & pushing)
+	b.pushOntoPayloads(payloads & pushing & b.live)
 	b.encapsulate()
 	b.openMeters(b.unmetered & b.live)
-	b.sendAll(payloads&plain&^b.ipv6, etherIPv4)
-	b.sendAll(payloads&plain&b.ipv6, etherIPv6)
+	b.sendAll(payloads&plain&b.live&^b.ipv6, etherIPv4)
+	b.sendAll(payloads&plain&b.live&b.ipv6, etherIPv6)
 	b.sendAll(b.live, etherMPLS)
 }
 
@@ -285,7 +298,7 @@ func (b *burst) drop(frames set, reason roles.Reason) {
 func (b *burst) discard(frames set, reason roles.Reason) {
 	for b.live &^= frames; frames != 0; frames = frames.rest() {
 		i := frames.first()
-		b.node.Ports[b.packets[i].in].Ends[reason]++
+		b.node.Ports[b.in[i]].Ends[reason]++
 		b.frames[i].Dest = Discard
 	}
 }
@@ -294,9 +307,8 @@ func (b *burst) discard(frames set, reason roles.Reason) {
 func (b *burst) leaveToRules() {
 	for frames := b.left; frames != 0; frames = frames.rest() {
 		i := frames.first()
-		pk := &b.packets[i]
 		if b.received.has(i) {
-			uncount(&b.node.Ports[pk.in].Received, pk.length)
+			uncount(&b.node.Ports[b.in[i]].Received, b.length[i])
 		}
 		if b.looked.has(i) {
 			b.uncountLabels(i)
@@ -310,7 +322,7 @@ func (b *burst) leaveToRules() {
 	}
 }
 
-func uncount(counter *lfib.Counter, length uint16) {
+func uncount(counter *lfib.Counter, length uint32) {
 	counter.Packets--
 	counter.Bytes -= uint64(length)
 }

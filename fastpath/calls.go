@@ -39,31 +39,54 @@ const panicked roles.Outcome = 0xff
 // runCalls calls the actions that steps describes, those of one code at once.
 func (b *burst) runCalls(frames set, pushing bool) {
 	for b.asked = true; frames != 0; {
-		first := &b.steps[frames.first()]
-		code, all, entriesAt := first.code, &b.calls[0], unsafe.Offsetof(roles.Call{}.InStack)
-		if first.format == roles.FormatPostStack {
-			all, entriesAt = &b.calls[1], unsafe.Offsetof(roles.Call{}.PostStack)
-		}
-		var others set
-		bytes, apart := b.prepare(frames, addressOf(all), address(entriesAt), pushing)
+		first, others := &b.steps[frames.first()], set(0)
+		all, entriesAt := b.callsFor(first)
+		bytes, apart := b.prepare(frames, addressOf(all), entriesAt, pushing)
 		if apart&batch != 0 {
 			others = b.outOfBatch(frames, *first.word())
-			bytes, _ = b.prepare(frames&^others, addressOf(all), address(entriesAt), pushing)
+			bytes, _ = b.prepare(frames&^others, addressOf(all), entriesAt, pushing)
 		}
 		count := (frames &^ others).count()
-		calls, outcomes := all[:count], b.outcomes[:count]
-		if frames, b.outcomes = others, [width]roles.Outcome{}; !pushing {
-			b.node.Actions[code].Runs.Add(lfib.Counter{Packets: uint64(count), Bytes: bytes})
+		if frames = others; !pushing {
+			b.node.Actions[first.code].Runs.Add(lfib.Counter{Packets: uint64(count), Bytes: bytes})
 		}
-		for start := 0; start < count; {
-			returned, lost := b.call(calls[start:], outcomes[start:])
-			for start += returned; lost > 0; start, lost = start+1, lost-1 {
-				outcomes[start] = panicked
-			}
+		b.callAll(all[:count])
+	}
+}
+
+// callAlike calls an action that lies at one offset in all the frames.
+func (b *burst) callAlike(frames set, action *step, offset address) {
+	b.asked = true
+	b.node.Actions[action.code].Runs.Add(b.trafficOf(frames))
+	all, entriesAt := b.callsFor(action)
+	named, words, inFormatB := *action.word(), int(action.words), action.inFormatB
+	for rest, next := frames, addressOf(all); rest != 0; rest, next = rest.rest(), next+callSize {
+		i := rest.first()
+		b.prepareCall(next, i, named, inFormatB, false)
+		(*view)((next + entriesAt).pointer()).set(b.body[i]+offset, words)
+	}
+	b.callAll(all[:frames.count()])
+}
+
+// callsFor returns the calls for an action's format, and the offset of its entries in each.
+func (b *burst) callsFor(action *step) (calls *[width]roles.Call, entriesAt address) {
+	if action.format == roles.FormatPostStack {
+		return &b.calls[1], address(unsafe.Offsetof(roles.Call{}.PostStack))
+	}
+	return &b.calls[0], address(unsafe.Offsetof(roles.Call{}.InStack))
+}
+
+func (b *burst) callAll(calls []roles.Call) {
+	b.outcomes = [width]roles.Outcome{}
+	outcomes := b.outcomes[:len(calls)]
+	for start := 0; start < len(calls); {
+		returned, lost := b.call(calls[start:], outcomes[start:])
+		for start += returned; lost > 0; start, lost = start+1, lost-1 {
+			outcomes[start] = panicked
 		}
-		if b.outcomes != [width]roles.Outcome{} {
-			b.settle(calls, outcomes)
-		}
+	}
+	if b.outcomes != [width]roles.Outcome{} {
+		b.settle(calls, outcomes)
 	}
 }
 
@@ -81,16 +104,22 @@ func (b *burst) prepare(frames set, next, entriesAt address, pushing bool) (byte
 	named := *b.steps[frames.first()].word()
 	for ; frames != 0; frames = frames.rest() {
 		i := frames.first()
-		action, length, call := &b.steps[i], b.packets[i].length, (*roles.Call)(next.pointer())
-		site := siteOf(call)
-		site.Length, site.Packet, site.Pushing, bytes = int32(length), uint16(i), pushing, bytes+uint64(length)
-		*(*address)(unsafe.Pointer(&site.Requests)) = addressOf(&b.requests[i])
-		*(*uint32)(unsafe.Pointer(&call.Code)), call.InStack.FormatB = *action.word(), action.inFormatB
-		entries := (*view)((next + entriesAt).pointer())
-		entries.first, entries.length, entries.capacity = action.first, int(action.words), int(action.words)
-		next, apart = next+address(unsafe.Sizeof(roles.Call{})), apart|(*action.word()^named)
+		action := &b.steps[i]
+		b.prepareCall(next, i, *action.word(), action.inFormatB, pushing)
+		(*view)((next + entriesAt).pointer()).set(action.first, int(action.words))
+		next, bytes, apart = next+callSize, bytes+uint64(b.length[i]), apart|(*action.word()^named)
 	}
 	return bytes, apart
+}
+
+const callSize = address(unsafe.Sizeof(roles.Call{}))
+
+// prepareCall fills in all but the entries.
+func (b *burst) prepareCall(at address, i int, named uint32, inFormatB, pushing bool) {
+	call, site := (*roles.Call)(at.pointer()), (*datapath.Site)(at.pointer())
+	site.Length, site.Packet, site.Pushing = int32(b.length[i]), uint16(i), pushing
+	*(*address)(unsafe.Pointer(&site.Requests)) = address(unsafe.Pointer(&b.requests[i]))
+	*(*uint32)(unsafe.Pointer(&call.Code)), call.InStack.FormatB = named, inFormatB
 }
 
 // view is a slice of a frame's buffer that takes no write barrier.
@@ -98,6 +127,8 @@ type view struct {
 	first            address
 	length, capacity int
 }
+
+func (v *view) set(first address, words int) { v.first, v.length, v.capacity = first, words, words }
 
 // call reports how many calls returned, and how many after those were lost to a panic.
 func (b *burst) call(calls []roles.Call, outcomes []roles.Outcome) (returned, lost int) {
@@ -126,7 +157,7 @@ func (b *burst) settle(calls []roles.Call, outcomes []roles.Outcome) {
 		site, code := siteOf(&calls[k]), uint16(calls[k].Code)
 		i, counters := int(site.Packet), &b.node.Actions[code]
 		if (outcome == roles.Failed || outcome == panicked) && !site.Pushing {
-			uncount(&counters.Runs, uint16(site.Length))
+			uncount(&counters.Runs, uint32(site.Length))
 		}
 		switch outcome {
 		case roles.Failed:

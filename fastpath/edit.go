@@ -17,49 +17,49 @@ func (b *burst) edit() {
 	}
 	// §12.3: a node without MNA gets no sub-stack on top.
 	for frames := b.exposing & b.byKind[adjacency.Plain] & b.live; frames != 0; frames = frames.rest() {
-		if pk := &b.packets[frames.first()]; pk.adjacency().NoMNA && pk.cut < uint16(b.stacks[pk.stack&63].reach) {
+		if i := frames.first(); b.adjacency(i).NoMNA && b.cut[i] < uint32(b.stackOf(i).reach) {
 			b.leave(frames.lowest())
 		}
 	}
 }
 
 func (b *burst) editStack(i int) bool {
-	pk, asked := &b.packets[i], &b.requests[i]
-	way, growth := pk.adjacency(), 0
+	asked := &b.requests[i]
+	way, growth := b.adjacency(i), 0
 	if asked.Insertion != nil {
 		growth = 4 * len(asked.Insertion.Words)
 	}
 	switch {
-	case asked.Bypass, way.Kind != adjacency.Plain, way.NoMNA && b.exposing.has(i), pk.incoming.TTL() <= 1, int(pk.size)+growth > int(way.Room):
+	case asked.Bypass, way.Kind != adjacency.Plain, way.NoMNA && b.exposing.has(i), b.incoming[i].TTL() <= 1, int(b.size[i])+growth > int(way.Room):
 		return false
 	case asked.Delete|asked.Lift != 0:
 		return asked.Insertion == nil && b.moveLabels(i, asked)
-	case pk.cut == uint16(pk.depth), int(b.frames[i].Offset) < growth+leastHeadroom, growth > 0 && b.shedding.has(i):
+	case b.cut[i] == b.depth[i], int(b.frames[i].Offset) < growth+leastHeadroom, growth > 0 && b.shedding.has(i):
 		return false
 	case growth > 0:
-		pk.body, pk.size = pk.body-address(growth), pk.size+uint16(growth)
-		asked.Insertion.Apply(pk.words(), int(pk.depth), b.settings.Dialect)
+		b.body[i], b.size[i] = b.body[i]-address(growth), b.size[i]+uint32(growth)
+		asked.Insertion.Apply(b.words(i), int(b.depth[i]), b.settings.Dialect)
 		return true
 	}
-	return !b.shedding.has(i) || shedHeaders(pk, &b.headers[i])
+	return !b.shedding.has(i) || b.shedHeaders(i)
 }
 
 // moveLabels deletes labels from under the exposed sub-stacks, and lifts others over those that stay.
 func (b *burst) moveLabels(i int, asked *datapath.Requests) bool {
-	pk, s := &b.packets[i], &b.stacks[i]
+	s, labels := b.stackOf(i), b.labelsOf(i)
 	hopByHop := starts(s.inScope[nas.HbH])
-	entries, under := pk.body.words(int(pk.depth)), int(s.reach)+int(asked.Delete)
+	entries, under := b.entries(i), int(s.reach)+int(asked.Delete)
 	if under < len(entries) && entries.At(under).Label() == nas.LabelMNA {
 		return false
 	}
-	lifted, from, to := min(int(asked.Lift), s.labelsAt(under)), int(s.kept), int(s.reach)
-	if pk.op != lfib.PHP && s.labels>>under != 0 {
+	lifted, from, to := min(int(asked.Lift), labels.runAt(under)), int(s.kept), int(s.reach)
+	if b.handling[i].op != lfib.PHP && labels>>under != 0 {
 		if to = from; lifted > 0 && hopByHop&below(int(s.reach))>>from != 0 {
 			from += (hopByHop >> from).first()
 			to = from + entries.Span(from)
 		}
 	}
-	for _, h := range b.headers[i].list() {
+	for _, h := range b.headersOf(i).list() {
 		if user := int(h.lastUser); b.withHeaders.has(i) && user < under && (user < from || user >= to) {
 			return false
 		}
@@ -79,27 +79,28 @@ func (b *burst) moveLabels(i int, asked *datapath.Requests) bool {
 		}
 		entries.Set(end-1, entries.At(end-1).WithBottom(end == len(entries)))
 	}
-	pk.cut = uint16(start)
+	b.cut[i] = uint32(start)
 	return true
 }
 
 // shedHeaders removes the headers of removed sub-stacks if they lie last and side by side, so that no offset changes.
-func shedHeaders(pk *packet, s *headers) bool {
+func (b *burst) shedHeaders(i int) bool {
+	s := b.headersOf(i)
 	end, keptEnd, count := s.lastHeaderEnd(), uint16(0), uint16(0)
 	for _, h := range s.list() {
-		if uint16(h.lastUser) < pk.cut {
+		if uint32(h.lastUser) < b.cut[i] {
 			count += h.end - h.offset
 		} else {
 			keptEnd = max(keptEnd, h.end)
 		}
 	}
 	for _, h := range s.list() {
-		if uint16(h.lastUser) < pk.cut && (h.offset < end-count || keptEnd > end-count) {
+		if uint32(h.lastUser) < b.cut[i] && (h.offset < end-count || keptEnd > end-count) {
 			return false
 		}
 	}
-	words := pk.words()[pk.cut : uint16(pk.depth)+end]
+	words := b.words(i)[b.cut[i] : b.depth[i]+uint32(end)]
 	copy(words[count:], words)
-	pk.body, pk.size = pk.body.word(int(count)), pk.size-4*count
+	b.body[i], b.size[i] = b.body[i].word(int(count)), b.size[i]-4*uint32(count)
 	return true
 }

@@ -10,9 +10,9 @@ func (b *burst) encapsulate() {
 	var copied set
 	for frames := b.hooked & b.live; frames != 0; frames = frames.rest() {
 		// The frame has been counted as received, and its actions see it as it will leave.
-		pk := &b.packets[frames.first()]
-		pk.length = max(uint16(pk.adjacency().HeaderLength)+pk.size, shortestFrame)
-		copied |= frames.lowest().when(b.pushes[frames.first()].Push().Copies > 1)
+		i := frames.first()
+		b.length[i] = max(uint32(b.adjacency(i).HeaderLength)+b.size[i], shortestFrame)
+		copied |= frames.lowest().when(b.push(frames.first()).Copies > 1)
 	}
 	for round, frames := 0, b.hooked&b.live; frames != 0; round, frames = round+1, frames&b.live {
 		var calling, witnessing set
@@ -28,10 +28,10 @@ func (b *burst) encapsulate() {
 func (b *burst) takeHooks(frames set, round int) (calling, witnessing, more set) {
 	for ; frames != 0; frames = frames.rest() {
 		i, bit := frames.firstAtOnce(), frames.lowest()
-		hooks := b.pushes[i].Push().Hooks
+		hooks := b.push(i).Hooks
 		hook, action := &hooks[round], &b.steps[i]
 		format := roles.Format(1) << (hook.Format & 3)
-		action.first, action.code, action.format, action.scope = b.packets[i].body.word(int(hook.At)), hook.Code, format, hook.Scope
+		action.first, action.code, action.format, action.scope = b.body[i].word(int(hook.At)), hook.Code, format, hook.Scope
 		action.words, action.inFormatB = hook.Words, hook.InFormatB
 		more |= bit.when(round+1 < len(hooks))
 		calling |= bit.when(b.hookFormats[hook.Code&511]&format != 0)
@@ -42,6 +42,6 @@ func (b *burst) takeHooks(frames set, round int) (calling, witnessing, more set)
 
 func (b *burst) syncCopies(frames set) {
 	for ; frames != 0; frames = frames.rest() {
-		adjacency.SyncCopies(b.packets[frames.first()].body.words(int(b.pushes[frames.first()].Push().Depth)))
+		adjacency.SyncCopies(b.body[frames.first()].words(int(b.push(frames.first()).Depth)))
 	}
 }

@@ -5,40 +5,60 @@ import (
 	"github.com/mna-lsr/mna-lsr/nas"
 )
 
-// terminate serves the frames whose one or two labels all end here in a routing table, as at most egresses. It returns the others.
-func (b *burst) terminate(frames set) (others set) {
-	if frames == 0 {
-		return 0
+// terminate takes frames whose top label ends here in a routing table. It ends the stacks
+// that have no other label, or one that does the same, as at most egresses.
+func (b *burst) terminate(frames set) {
+	if unwalked := frames & b.special &^ b.alike &^ b.walked; unwalked != 0 {
+		frames, b.walked = frames&^b.walk(unwalked), b.walked|unwalked
 	}
-	others = b.walk(frames & b.special)
-	rest, under := frames&^others, set(0)
-	if hasVectors && rest != 0 {
-		rest, under = terminateAVX2(b, rest)
+	if plain := frames &^ b.special; plain != 0 {
+		b.ended |= b.endStacks(plain, 1)
 	}
-	for ; rest != 0; rest = rest.rest() {
-		i, bit := rest.first(), rest.lowest()
-		pk, labels := &b.packets[i], b.stacks[i].labels
-		if pk.specials == 0 {
-			labels = below(int(pk.depth))
-		}
-		first, last := pk.body.word(labels.first()).entry(), pk.body.word(labels.last()).entry()
-		outer, inner := b.labels.Find(first), b.labels.Find(last)
-		if outer.Entry.Op != lfib.Terminate || inner.Entry.Op != lfib.Terminate || labels.rest().rest() != 0 || labels == 0 {
-			others |= bit
-			continue
-		}
-		two := uint64(oneIf(labels.rest() != 0))
-		outer.Counter.Add(lfib.Counter{Packets: two, Bytes: uint64(pk.length) & -two})
-		inner.Counter.Count(int(pk.length))
-		// Under a pipe, the next label brings a TTL of its own.
-		if pk.incoming = pk.body.entry(); b.isPipe(outer.Entry.Mode) {
-			pk.incoming = last
-		}
-		pk.op, pk.mode, pk.target, pk.top, pk.cut = lfib.Terminate, inner.Entry.Mode, inner.Entry.Target, pk.depth, uint16(pk.depth)
-		b.counted[i], under = labels, under|bit.when(labels != 1)
+	if alike := frames & b.alike; alike != 0 {
+		b.ended |= b.endStacks(alike, 1+b.stacks[b.leader&63].spans.count())
 	}
-	b.deep, b.ended, b.walked = b.deep|others|under, b.ended|frames&^others, b.walked|frames&^others
-	return others
+	if frames &^= b.ended; frames != 0 {
+		ended, nested := b.endNested(frames)
+		b.ended, b.nested = b.ended|ended, nested
+	}
+}
+
+// endStacks takes off those that have a depth.
+func (b *burst) endStacks(frames set, depth int) (ended set) {
+	if hasVectors {
+		return endStacksAVX2(b, frames, depth)
+	}
+	for ; frames != 0; frames = frames.rest() {
+		if i := frames.first(); int(b.depth[i]) == depth {
+			b.top[i], b.cut[i], ended = uint32(depth), uint32(depth), ended|only(i)
+		}
+	}
+	return ended
+}
+
+// endNested takes off the stacks with one label, and those with a second that ends here too, which are the nested.
+func (b *burst) endNested(frames set) (ended, nested set) {
+	if hasVectors {
+		ended, nested = endNestedAVX2(b, frames)
+	}
+	for frames &^= ended; frames != 0; frames = frames.rest() {
+		i := frames.first()
+		if under := b.labelsOf(i).rest(); under != 0 {
+			entry := b.body[i].word(under.first()).entry()
+			seat := b.labels.Find(entry)
+			if seat.Entry.Op != lfib.Terminate || under.rest() != 0 {
+				continue
+			}
+			seat.Counter.Count(int(b.length[i]))
+			// Under a pipe, the next label brings a TTL of its own.
+			if b.isPipe(b.handling[i].mode) {
+				b.incoming[i] = entry
+			}
+			b.innerSeat[i], b.handling[i], b.target[i], nested = addressOf(seat), handlingOf(&seat.Entry), seat.Entry.Target, nested|only(i)
+		}
+		b.top[i], b.cut[i], ended = b.depth[i], b.depth[i], ended|only(i)
+	}
+	return ended, nested
 }
 
 // findOwned serves the stacks that end here with no header, no Select and one I2E at most, which is below any HbH. It returns the others.
@@ -56,8 +76,8 @@ func (b *burst) findOwned(frames set) (others set) {
 func (b *burst) describeOwned(frames set) (others set) {
 	for ; frames != 0; frames = frames.rest() {
 		i, bit := frames.first(), frames.lowest()
-		pk, s := &b.packets[i], &b.stacks[i]
-		s.reach, s.kept = pk.depth, pk.depth
+		s := &b.stacks[i]
+		s.reach, s.kept = mostDepth, mostDepth
 		hopByHop, endToEnd := firstRun(s.inScope[nas.HbH]), s.inScope[nas.I2E]
 		if s.pointing || s.inScope[nas.Select] != 0 || (hopByHop|endToEnd)&b.unread != 0 || endToEnd != firstRun(endToEnd) || endToEnd-1 < hopByHop {
 			others |= bit
@@ -65,7 +85,7 @@ func (b *burst) describeOwned(frames set) (others set) {
 		}
 		for layer, scope := range [...]nas.Scope{nas.HbH, nas.I2E} {
 			entries, due := firstRun(s.inScope[scope]), &b.due[layer][i]
-			due.describe(pk.body, entries&s.heads, scope)
+			due.describe(b.body[i], entries&s.heads, scope)
 			b.dueSets[layer] |= bit.when(entries != 0)
 			b.busy[layer] |= bit.when(due.heads != 0)
 		}
@@ -73,29 +93,12 @@ func (b *burst) describeOwned(frames set) (others set) {
 	return others
 }
 
-// endStacks sorts the payloads of the stacks that end here.
-func (b *burst) endStacks() {
-	for frames := b.ended & b.withHeaders & b.live &^ b.wired; frames != 0; frames = frames.rest() {
-		i := frames.first()
-		b.packets[i].cut += b.stacks[i].payload
-		b.leave(frames.lowest().when(b.headers[i].lastHeaderEnd() != b.stacks[i].payload))
-	}
-	var ipv6 set
-	if frames := b.ended & b.live &^ b.wired; hasVectors && frames != 0 {
-		ipv6 = sortPayloadsAVX2(b, frames)
-	} else {
-		ipv6 = b.sortPayloads(frames)
-	}
-	b.ipv4, b.ipv6 = b.ipv4|b.ended&^b.wired&^ipv6, b.ipv6|ipv6
-}
-
-// sortPayloads also lifts the limit on the TTL under a pipe. The routes' stages leave what is neither IPv4 nor IPv6.
-func (b *burst) sortPayloads(frames set) (ipv6 set) {
+// endHeaders takes off those that follow stacks which end here.
+func (b *burst) endHeaders(frames set) {
 	for ; frames != 0; frames = frames.rest() {
-		pk := &b.packets[frames.first()]
-		// Bit 1 of the version tells 6 from 4.
-		ipv6 |= frames.lowest() & -set(pk.body.word(int(pk.cut)).byte()>>5&1)
-		pk.incoming |= b.pipeTTL[pk.mode&3]
+		i := frames.first()
+		words := b.stackOf(i).payload
+		b.cut[i] += uint32(words)
+		b.leave(frames.lowest().when(b.headersOf(i).lastHeaderEnd() != words))
 	}
-	return ipv6
 }

@@ -33,3 +33,7 @@ func (p *BurstPath) SendAtOnce(frames []*Frame) int {
 	p.burst.process(nil)
 	return len(frames) - len(p.burst.sendTrain(frames))
 }
+
+// Alike and Called tell of the last frames that the stages had in hand.
+func (p *BurstPath) Alike() int   { return p.burst.alike.count() }
+func (p *BurstPath) Called() bool { return p.burst.asked }

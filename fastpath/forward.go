@@ -1,36 +1,49 @@
 package fastpath
 
-import (
-	"github.com/mna-lsr/mna-lsr/internal/adjacency"
-	"github.com/mna-lsr/mna-lsr/internal/datapath"
-	"github.com/mna-lsr/mna-lsr/nas"
-)
+import "github.com/mna-lsr/mna-lsr/internal/adjacency"
 
 // forwardIP lowers the TTL of the routed packets that fit their way, and leaves nothing else in them.
-func (b *burst) forwardIP() {
-	if plain := b.routed & b.ipv4 & b.live & b.byKind[adjacency.Plain]; hasVectors && plain != 0 {
-		b.live &^= plain &^ sendIPv4AVX2(b, plain, b.node.Sent(0))
-	}
-	for frames := b.routed & b.ipv4 & b.live; frames != 0; frames = frames.rest() {
-		if pk := &b.packets[frames.first()]; pk.trimToIP() {
-			(pk.body + 8).setEntry(nas.Entry((*datapath.IPv4Header)(pk.body.pointer()).WithTTL(pk.incoming.TTL())))
-		} else {
+func (b *burst) forwardIP(frames set) {
+	for ; frames != 0; frames = frames.rest() {
+		i := frames.first()
+		if b.total[i] > uint32(b.adjacency(i).Room) {
 			b.leave(frames.lowest())
+			continue
 		}
-	}
-	for frames := b.routed & b.ipv6 & b.live; frames != 0; frames = frames.rest() {
-		if pk := &b.packets[frames.first()]; pk.trimToIP() {
-			*(*uint8)((pk.body + 7).pointer()) = pk.incoming.TTL()
-		} else {
-			b.leave(frames.lowest())
-		}
+		b.body[i], b.size[i], b.cut[i] = b.payload[i], b.total[i], 0
+		*(*[4]byte)((b.payload[i] + ipv4TTLWord - (ipv4TTLWord-ipv6TTLWord)*address(b.ipv6>>i&1)).pointer()) = b.ttlWord[i]
 	}
 }
 
-// trimToIP makes the IP packet the body, if that fits its way.
-func (pk *packet) trimToIP() (fits bool) {
-	if fits = pk.total <= pk.adjacency().Room; fits {
-		pk.body, pk.size, pk.cut = pk.body.word(int(pk.cut)), pk.total, 0
+// sendPayloads has the assembly do at once, for the frames that need no call, all from applyPolicies to send.
+func (b *burst) sendPayloads(frames, matched set) {
+	if unrouted := frames &^ b.routed & b.byKind[adjacency.Short] &^ matched; unrouted != 0 {
+		// The last label covers what is written for a TTL.
+		b.live &^= unrouted &^ sendUnderLabelsAVX2(b, unrouted, -4)
 	}
-	return fits
+	// A meter cannot tell that a packet came in a slice.
+	frames &= b.routed &^ (b.acted &^ b.byKind[adjacency.Plain] &^ (b.byKind[adjacency.Short] &^ matched)).when(b.asked)
+	if ipv4 := frames &^ b.ipv6; ipv4 != 0 {
+		b.sendRouted(ipv4, matched, ipv4TTLWord, etherIPv4)
+	}
+	if ipv6 := frames & b.ipv6; ipv6 != 0 {
+		b.sendRouted(ipv6, matched, ipv6TTLWord, etherIPv6)
+	}
+}
+
+func (b *burst) sendRouted(frames, matched set, ttlWord int, etherType uint16) {
+	if plain := frames & b.byKind[adjacency.Plain]; plain != 0 {
+		b.live &^= plain &^ sendIPAVX2(b, plain, ttlWord, typeChange(etherType))
+	}
+	if short := frames & b.byKind[adjacency.Short] &^ matched; short != 0 {
+		b.live &^= short &^ sendUnderLabelsAVX2(b, short, ttlWord)
+	}
+	hashing := frames & b.byKind[adjacency.Hashed]
+	if long := frames & (b.byKind[adjacency.Long] | matched) &^ hashing; long != 0 {
+		b.live &^= long &^ sendUnderPathsAVX2(b, long, matched, ttlWord, b.meterTime(), 0)
+	}
+	if hashing != 0 {
+		b.hash(hashing)
+		b.live &^= hashing &^ sendUnderPathsAVX2(b, hashing, matched, ttlWord, b.meterTime(), 1)
+	}
 }

@@ -9,64 +9,76 @@ func (b *burst) hash(frames set) {
 	}
 	b.hashed |= frames
 	others := frames
-	if routed, plain := frames&b.routed&b.ipv4, frames&b.switched&^b.special; hasVectors {
-		if others &^= routed | plain; routed != 0 {
-			others |= hashRoutedAVX2(b, routed, &datapath.PortMasks)
+	if routed, labelled := frames&b.routed, frames&b.switched; hasVectors {
+		for rest := labelled & b.special; rest != 0; rest = rest.rest() {
+			i := rest.first()
+			labelled &^= rest.lowest().when(b.stackOf(i).entropy != 0 || b.requests[i].HasEntropy)
 		}
-		if plain != 0 {
-			others |= hashSwitchedAVX2(b, plain, &datapath.PortMasks, &topLabels)
-		}
+		others = frames&^routed&^labelled | b.hashIP(routed, labelled)
 	}
 	for ; others != 0; others = others.rest() {
-		b.packets[others.first()].hash = b.flowHash(others.first())
+		b.flow[others.first()] = b.flowHash(others.first())
 	}
 }
 
-// topLabels is labelPairs for the first entries, by their number.
-var topLabels = func() (masks [5][2]uint64) {
-	for count := range masks {
-		masks[count] = [2]uint64{labelPairs[below(count)&3], labelPairs[below(count)>>2&3]}
+// hashIP has the assembly take the frames whose payload is IP with ports. It returns the others.
+func (b *burst) hashIP(routed, labelled set) (others set) {
+	if ipv4 := routed &^ b.ipv6; ipv4 != 0 {
+		others = hashIPv4AVX2(b, ipv4)
 	}
-	return masks
-}()
+	if ipv6 := routed & b.ipv6; ipv6 != 0 {
+		others |= hashIPv6AVX2(b, ipv6)
+	}
+	var notIPv4 set
+	if plain := labelled &^ b.special; plain != 0 {
+		notIPv4 = hashPlainAVX2(b, plain)
+	}
+	if special := labelled & b.special; special != 0 {
+		notIPv4 |= hashSpecialAVX2(b, special)
+	}
+	if notIPv4 != 0 {
+		others |= hashUnderIPv6AVX2(b, notIPv4)
+	}
+	return others
+}
 
 // flowHash is that of a frame which has not been changed.
 func (b *burst) flowHash(i int) uint32 {
-	pk := &b.packets[i&63]
+	i &= 63
 	switch {
 	case b.switched.has(i):
 	case b.circuits.has(i):
-		return b.key.MixEthernet((*[12]byte)(dataOf(b.frames[i&63]).pointer()), (pk.body - 2).bytes(int(pk.size)+2)).Sum()
+		return b.key.MixEthernet((*[12]byte)(dataOf(b.frames[i]).pointer()), (b.body[i] - 2).bytes(int(b.size[i])+2)).Sum()
 	case b.wired.has(i):
-		return b.key.MixIP(b.payload(i)).Sum()
+		return b.key.MixIP(b.carried(i)).Sum()
 	default:
-		ip, size := pk.rest()
+		ip, size := b.rest(i)
 		return b.key.MixIP(ip.bytes(size)).Sum()
 	}
-	labels, payload := below(int(pk.depth)), int(pk.depth)
+	labels, payload := b.labelsOf(i), int(b.depth[i])
 	if b.special.has(i) {
-		s := &b.stacks[pk.stack&63]
-		labels, payload = s.labels, payload+int(s.payload)
+		s := b.stackOf(i)
+		payload += int(s.payload)
 		if s.entropy != 0 {
-			return b.key.MixEntropy(sumOf(pk.body, labels&below(int(s.entropy))), pk.body.word(int(s.entropy)).entry().Label()).Sum()
+			return b.key.MixEntropy(sumOf(b.body[i], labels&below(int(s.entropy))), b.body[i].word(int(s.entropy)).entry().Label()).Sum()
 		}
-		if asked := &b.requests[i&63]; asked.HasEntropy {
-			return b.key.MixEntropy(sumOf(pk.body, labels), asked.Entropy).Sum()
+		if asked := &b.requests[i]; asked.HasEntropy {
+			return b.key.MixEntropy(sumOf(b.body[i], labels), asked.Entropy).Sum()
 		}
 	}
-	return b.key.WithLabels(sumOf(pk.body, labels)).MixIP(pk.body.word(payload).bytes(int(pk.size) - 4*payload)).Sum()
+	return b.key.WithLabels(sumOf(b.body[i], labels)).MixIP(b.body[i].word(payload).bytes(int(b.size[i]) - 4*payload)).Sum()
 }
 
-// payload returns what follows a frame's stack and headers, or the whole of one without labels.
-func (b *burst) payload(i int) []byte {
-	pk, words := &b.packets[i], 0
+// carried returns what follows a frame's stack and headers, or the whole of one without labels.
+func (b *burst) carried(i int) []byte {
+	words := 0
 	if b.labelled.has(i) {
-		words = int(pk.depth)
+		words = int(b.depth[i])
 	}
 	if b.withHeaders.has(i) {
-		words += int(b.stacks[i].payload)
+		words += int(b.stackOf(i).payload)
 	}
-	return pk.body.word(words).bytes(int(pk.size) - 4*words)
+	return b.body[i].word(words).bytes(int(b.size[i]) - 4*words)
 }
 
 // labelPairs masks the labels of two entries, for each set of them.

@@ -31,17 +31,17 @@ func (b *burst) findOneHeader(frames set) (others set) {
 	want := nas.Entry(dialect.FirstNibble)<<28 | headerType
 	for rest := frames; rest != 0; rest = rest.rest() {
 		i := rest.first()
-		pk, s, due := &b.packets[i], &b.stacks[i], &b.due[0][i]
-		at, start := s.heads.first(), uint16(pk.depth)
-		top := pk.body.word(int(start)).entry()
+		s, due := &b.stacks[i], &b.due[0][i]
+		at, start := s.heads.first(), uint16(b.depth[i])
+		top := b.body[i].word(int(start)).entry()
 		next, end := start+1, start+1+uint16(top>>16&0xff)
-		if !s.pointing || s.heads != s.inScope[nas.HbH]&^b.unread || s.heads.rest() != 0 || pk.specials.first() <= int(pk.cut) ||
-			pk.body.word(at).byte()>>1 != nas.OpcodeNoOp || top&fixed != want || 4*end > pk.size || !hasTailroom(b.frames[i]) {
+		if !s.pointing || s.heads != s.inScope[nas.HbH]&^b.unread || s.heads.rest() != 0 || b.specials[i].first() <= int(b.cut[i]) ||
+			b.body[i].word(at).byte()>>1 != nas.OpcodeNoOp || top&fixed != want || 4*uint32(end) > b.size[i] || !hasTailroom(b.frames[i]) {
 			others |= rest.lowest()
 			continue
 		}
 		for next < end {
-			next += 1 + uint16((pk.body.word(int(next))+1).byte()&127)
+			next += uint16(postStackWords(b.body[i].word(int(next))))
 		}
 		others |= rest.lowest().when(next != end)
 		due.heads, due.start, due.scope, due.header, due.next, due.end = 0, uint8(at-1), nas.HbH, start, start+1, end
@@ -52,13 +52,16 @@ func (b *burst) findOneHeader(frames set) (others set) {
 	return others
 }
 
+// postStackWords returns the length of the action in a header that starts there.
+func postStackWords(first address) int { return 1 + int((first+1).byte()&127) }
+
 func hasTailroom(f *Frame) bool { return int(f.Offset)+int(f.Length)+mostPadding <= int(f.Capacity) }
 
 // readHeader validates the header of a sub-stack, which starts where due says.
 func (b *burst) readHeader(i int, n nas.SubStack, due *dueSubStack) bool {
-	pk, s, dialect := &b.packets[i], &b.headers[i], &b.settings.Dialect
+	s, dialect := &b.headers[i], &b.settings.Dialect
 	offset := dialect.Offset(n)
-	words, cause := dialect.Header(pk.words()[pk.depth:], offset)
+	words, cause := dialect.Header(b.words(i)[b.depth[i]:], offset)
 	if cause != nas.OK || !hasTailroom(b.frames[i]) {
 		return false
 	}
@@ -67,7 +70,7 @@ func (b *burst) readHeader(i int, n nas.SubStack, due *dueSubStack) bool {
 			return false
 		}
 	}
-	due.header = uint16(int(pk.depth) + offset)
+	due.header = uint16(int(b.depth[i]) + offset)
 	due.next, due.end = due.header+1, due.header+uint16(len(words))
 	b.withHeaders |= only(i)
 	found := header{uint16(offset), uint16(offset + len(words)), due.start}

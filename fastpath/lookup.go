@@ -7,58 +7,69 @@ import (
 )
 
 // popped is 0 for Swap, and 1 for Pop and PHP.
-func popped(op lfib.Op) uint16 { return uint16(op >> 1) }
+func popped(op lfib.Op) uint32 { return uint32(op >> 1) }
+
+func handlingOf(entry *lfib.Entry) handling { return handling{op: entry.Op, mode: entry.Mode} }
 
 // lookUp finds the label that forwards each frame, or that none does.
 func (b *burst) lookUp(frames set) {
-	deep := b.lookUpTop(frames)
-	b.looked, b.switched = b.looked|frames, b.switched|frames&^deep
-	for deep = b.terminate(deep); deep != 0; deep = deep.rest() {
+	switched, ending := b.lookUpTop(frames)
+	b.looked, b.switched = frames, switched
+	if b.special != 0 {
+		b.findAlike(b.special & (switched&^b.byKind[adjacency.Mixed] | ending))
+	}
+	if ending != 0 {
+		b.terminate(ending)
+	}
+	if b.deep = frames &^ switched &^ b.ended; b.deep.has(b.leader) {
+		b.alike = 0
+	}
+	b.alike, b.walked = b.alike&^b.deep, b.walked&^b.deep
+	for deep := b.deep; deep != 0; deep = deep.rest() {
 		if !b.lookUpDeep(deep.first()) {
 			b.leave(deep.lowest())
 		}
 	}
-	for mixed := b.byKind[adjacency.Mixed] & b.switched & frames; mixed != 0; mixed = mixed.rest() {
+	for mixed := b.byKind[adjacency.Mixed] & b.switched; mixed != 0; mixed = mixed.rest() {
 		b.chooseEarly(mixed.first())
 	}
 }
 
-// lookUpTop serves the frames that their top label forwards, and returns the others.
-// Its loop is short, so that cache misses overlap.
-func (b *burst) lookUpTop(frames set) (deep set) {
-	if hasVectors && frames != 0 {
-		frames, deep = lookUpTopAVX2(b, frames)
+// lookUpTop counts each frame in the seat of its top label, whatever that holds.
+// It returns the frames that the label forwards, and those for which it ends here in a routing table.
+func (b *burst) lookUpTop(frames set) (switched, ending set) {
+	if hasVectors {
+		frames, switched, ending = lookUpTopAVX2(b, frames)
 	}
 	for ; frames != 0; frames = frames.rest() {
-		pk := &b.packets[frames.first()]
-		top := pk.body.entry()
-		seat := b.labels.Find(top)
-		if seat.Entry.Op-lfib.Swap > lfib.PHP-lfib.Swap {
-			deep |= frames.lowest()
-			continue
+		i := frames.first()
+		seat := b.labels.Find(b.incoming[i])
+		seat.Counter.Count(int(b.length[i]))
+		entry := &seat.Entry
+		b.topSeat[i], b.handling[i], b.target[i], b.out[i] = addressOf(seat), handlingOf(entry), entry.Target, entry.Out
+		if entry.Op-lfib.Swap <= lfib.PHP-lfib.Swap {
+			b.cut[i], switched = popped(entry.Op), switched|only(i)
+			b.setWay(i, entry.Target)
 		}
-		seat.Counter.Count(int(pk.length))
-		pk.incoming, pk.out, pk.top, pk.cut = top, seat.Entry.Out, 0, popped(seat.Entry.Op)
-		pk.op, pk.mode = seat.Entry.Op, seat.Entry.Mode
-		way := &b.ways[seat.Entry.Target]
-		pk.way = addressOf(way)
-		b.byKind[way.Kind&7] |= frames.lowest()
+		ending |= only(i).when(entry.Op == lfib.Terminate)
 	}
-	return deep
+	return switched, ending
 }
 
-// lookUpDeep removes entries from the top until a label forwards the frame or none is left.
+// lookUpDeep starts again, and removes entries from the top until a label forwards the frame or none is left.
 func (b *burst) lookUpDeep(i int) bool {
-	pk, counted := &b.packets[i], &b.counted[i]
-	*counted, pk.op, pk.mode, pk.incoming, pk.target = 0, lfib.None, lfib.NodeMode, pk.body.entry(), b.ports[pk.in].Table
+	i &= 63
+	body, counted, how, incoming := b.body[i], &b.counted[i], &b.handling[i], &b.incoming[i]
+	uncount(&seatAt(b.topSeat[i]).Counter, b.length[i])
+	*counted, *how, *incoming, b.target[i] = 0, handling{}, body.entry(), b.ports[b.in[i]].Table
 	// The model of the last label that ended says whether the next one brings a TTL of its own.
-	top, depth, hasEnded, flowLabel := 0, int(pk.depth), false, false
+	top, depth, hasEnded, flowLabel := 0, int(b.depth[i]), false, false
 	for top < depth {
-		e := pk.body.word(top).entry()
-		label, mode := e.Label(), pk.mode
+		e := body.word(top).entry()
+		label, mode := e.Label(), how.mode
 		switch {
 		case label == nas.LabelMNA:
-			top += 2 + pk.body.word(top+1).entry().NASL()
+			top += 2 + body.word(top+1).entry().NASL()
 			continue
 		case label >= nas.FirstLabel && flowLabel:
 			top, flowLabel = top+1, false
@@ -66,11 +77,11 @@ func (b *burst) lookUpDeep(i int) bool {
 		case label >= nas.FirstLabel:
 			seat := b.labels.Find(e)
 			if seat.Entry.Op == lfib.None {
-				pk.top, pk.cut, pk.op, b.unknown = uint8(top), uint16(top), lfib.None, b.unknown|only(i)
-				return min(e.TTL(), pk.incoming.TTL()) > 1
+				b.top[i], b.cut[i], how.op, b.unknown = uint32(top), uint32(top), lfib.None, b.unknown|only(i)
+				return min(e.TTL(), incoming.TTL()) > 1
 			}
-			seat.Counter.Count(int(pk.length))
-			*counted, pk.op, pk.mode, pk.out, pk.target = *counted|only(top), seat.Entry.Op, seat.Entry.Mode, seat.Entry.Out, seat.Entry.Target
+			seat.Counter.Count(int(b.length[i]))
+			*counted, *how, b.out[i], b.target[i] = *counted|only(top), handlingOf(&seat.Entry), seat.Entry.Out, seat.Entry.Target
 		case label == nas.LabelEntropy:
 			top += 2
 			continue
@@ -78,34 +89,36 @@ func (b *burst) lookUpDeep(i int) bool {
 			return false
 		}
 		if !hasEnded {
-			mode = pk.mode
+			mode = how.mode
 		}
 		if b.isPipe(mode) {
-			pk.incoming = e
+			*incoming = e
 		}
-		if label >= nas.FirstLabel && pk.op <= lfib.PHP {
-			pk.top, pk.cut, b.switched = uint8(top), uint16(top)+popped(pk.op), b.switched|only(i)
-			b.setWay(i, pk.target)
+		if label >= nas.FirstLabel && how.op <= lfib.PHP {
+			b.top[i], b.cut[i], b.switched = uint32(top), uint32(top)+popped(how.op), b.switched|only(i)
+			b.setWay(i, b.target[i])
 			return true
 		}
-		if label >= nas.FirstLabel && pk.op == lfib.Pseudowire {
-			if flowLabel = b.ports[pk.target].Circuit.FlowLabel; e.TTL() < pk.incoming.TTL() {
-				pk.incoming = e
+		if label >= nas.FirstLabel && how.op == lfib.Pseudowire {
+			if flowLabel = b.ports[b.target[i]].Circuit.FlowLabel; e.TTL() < incoming.TTL() {
+				*incoming = e
 			}
 		}
 		top, hasEnded = top+1, true
 	}
-	pk.top, pk.cut, b.ended = pk.depth, uint16(depth), b.ended|only(i)
-	b.wired |= only(i).when(pk.op == lfib.Pseudowire)
+	b.top[i], b.cut[i], b.ended = b.depth[i], b.depth[i], b.ended|only(i)
+	b.wired |= only(i).when(how.op == lfib.Pseudowire)
 	return top == depth
 }
 
 func (b *burst) uncountLabels(i int) {
-	pk, counted := &b.packets[i], only(0)
 	if b.deep.has(i) {
-		counted = b.counted[i]
+		for counted := b.counted[i]; counted != 0; counted = counted.rest() {
+			uncount(&b.labels.Find(b.body[i].word(counted.first()).entry()).Counter, b.length[i])
+		}
+		return
 	}
-	for ; counted != 0; counted = counted.rest() {
-		uncount(&b.labels.Find(pk.body.word(counted.first()).entry()).Counter, pk.length)
+	if uncount(&seatAt(b.topSeat[i]).Counter, b.length[i]); b.nested.has(i) {
+		uncount(&seatAt(b.innerSeat[i]).Counter, b.length[i])
 	}
 }

@@ -36,37 +36,37 @@ func (b *burst) meterTime() int64 {
 func (b *burst) meterPaths(frames set) {
 	for ; frames != 0; frames = frames.rest() {
 		i := frames.firstAtOnce()
-		pk, p := &b.packets[i], &b.pushes[i]
-		layout, meter := p.Push().ForMeter, &b.node.Meters[b.wayIndex(pk.way)%datapath.PathMeters]
+		layout, meter := b.push(i).ForMeter, &b.node.Meters[b.wayIndex(i)%datapath.PathMeters]
 		switch {
 		case layout == nil:
 		case meter.For != layout:
 			b.unmetered, b.closed[i] = b.unmetered|only(i), addressOf(meter)
-		case b.meter(i, meter, layout, pk.size):
-			p.path, b.hooked = addressOf(layout), b.hooked&^only(i)
+		case b.meter(i, meter, layout):
+			b.path[i], b.hooked = addressOf(layout), b.hooked&^only(i)
 		}
 	}
 }
 
-// meter has a frame with a payload of some size counted, or reports that its actions must be called.
-func (b *burst) meter(i int, meter *datapath.Meter, layout *adjacency.Layout, size uint16) bool {
-	pk, pushed := &b.packets[i&63], 4*int(layout.Words)
+// meter has a frame counted, or reports that its actions must be called.
+func (b *burst) meter(i int, meter *datapath.Meter, layout *adjacency.Layout) bool {
+	i &= 63
+	pushed := 4 * int(layout.Words)
 	// The frame may have come in a slice, or may yet be dropped for want of room.
-	if b.requests[i&63].Sliced || int(pk.body-address(b.frames[i&63].Buffer)) < pushed+overshoot {
+	if b.requests[i].Sliced || int(b.body[i]-address(b.frames[i].Buffer)) < pushed+overshoot {
 		return false
 	}
-	if !meter.Count(b.node.Now(), max(int(pk.adjacency().HeaderLength)+pushed+int(size), shortestFrame)) {
-		b.unmetered, b.closed[i&63] = b.unmetered|only(i), addressOf(meter)
+	if !meter.Count(b.node.Now(), max(int(b.adjacency(i).HeaderLength)+pushed+int(b.total[i]), shortestFrame)) {
+		b.unmetered, b.closed[i] = b.unmetered|only(i), addressOf(meter)
 		return false
 	}
-	b.marks[i&63] = meter.Marks
+	b.marks[i] = meter.Marks
 	return true
 }
 
 // openMeters comes after the frames' calls, which have renewed whatever had run out.
 func (b *burst) openMeters(frames set) {
 	for ; frames != 0; frames = frames.rest() {
-		if b.openMeter(b.pushes[frames.first()].Push()) {
+		if b.openMeter(b.push(frames.first())) {
 			*(*datapath.Meter)(b.closed[frames.first()].pointer()), b.openUntil = b.opening, b.node.Now()+datapath.MeterLife
 		}
 	}

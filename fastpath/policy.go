@@ -4,74 +4,57 @@ import (
 	"github.com/mna-lsr/mna-lsr/internal/adjacency"
 	"github.com/mna-lsr/mna-lsr/internal/datapath"
 	"github.com/mna-lsr/mna-lsr/internal/policy"
-	"github.com/mna-lsr/mna-lsr/internal/prefix"
 )
 
-// applyPolicies chooses the push for the frames that a policy matches.
-func (b *burst) applyPolicies(frames set) {
-	// The variants are found and first read in short loops of their own, so that their cache misses overlap.
-	frames = b.matchPolicies(frames)
-	for rest := frames; rest != 0; rest = rest.rest() {
-		i := rest.firstAtOnce()
-		b.pushes[i].path = addressOf(b.policies[b.wayIndex(b.packets[i].way)].Of(int(b.pushes[i].policy)))
-	}
-	var refused set
-	for rest := frames; rest != 0; rest = rest.rest() {
-		refused |= rest.lowest().when(b.pushes[rest.first()].layout().Words == 0)
-	}
-	for ; frames != 0; frames = frames.rest() {
-		i, bit := frames.firstAtOnce(), frames.lowest()
-		pk, p := &b.packets[i], &b.pushes[i]
-		tally, variant := &b.node.Policies[p.policy], (*adjacency.Variant)(p.path.pointer())
-		switch {
-		case pk.total > pk.adjacency().Room:
-			// It is too long as it is, which is for the rules.
-		case refused&bit != 0:
-			tally.Counts[variant.Refusal]++
-		case !variant.Fits(int(pk.total), pk.adjacency().MTU):
-			tally.Counts[policy.TooLong]++
-		case tally.Sample():
-			b.varied |= bit
-			if variant.Hooked || variant.Metered && !b.meter(i, &b.node.Meters[datapath.PathMeters+p.policy], &variant.Layout, pk.total) {
-				p.path = addressOf(variant.Push)
-			}
-		}
-	}
-}
-
-// matchPolicies notes each frame's policy, and returns the frames that have one.
+// matchPolicies returns the frames that have one, and gives each its policy, and that policy's variant as its path.
 func (b *burst) matchPolicies(frames set) (matched set) {
-	policies := b.settings.Policies
-	b.findDestinations(frames&b.ipv6, policies.PrefixesIPv6())
-	for ; frames != 0; frames = frames.rest() {
-		i, bit := frames.firstAtOnce(), frames.lowest()
-		pk := &b.packets[i]
-		var index int
-		switch ip, _ := pk.rest(); {
-		case b.ipv4&bit != 0:
-			index = policies.MatchIPv4(pk.target, pk.in, (*[ipv4Length]byte)(ip.pointer()))
-		case b.ipv6&bit != 0:
-			index = policies.MatchFound(pk.target, pk.in, (*[ipv6Length]byte)(ip.pointer()), b.destinations[i])
-		default:
-			index = policies.MatchCircuit(pk.in)
+	if hasVectors {
+		for k, routed := 0, frames&b.routed; k < len(b.settings.Policies.Sieves) && routed != 0; k, routed = k+1, routed&^matched {
+			sieve := &b.settings.Policies.Sieves[k]
+			b.match(routed, sieve.Prefixes[:], 1)
+			matched |= sieveAVX2(b, routed, sieve)
 		}
-		b.pushes[i].policy, matched = int32(index), matched|bit.when(index != policy.None)
+		frames &^= b.routed
+	}
+	for ; frames != 0; frames = frames.rest() {
+		i := frames.first()
+		if index := b.policyOf(i); index != policy.None {
+			b.policy[i], b.path[i] = uint32(index), addressOf(b.policies[b.wayIndex(i)].Of(index))
+			matched |= only(i)
+		}
 	}
 	return matched
 }
 
-// findDestinations looks those of IPv6 packets up among the policies' prefixes.
-func (b *burst) findDestinations(frames set, trie prefix.Trie) {
-	walks := 0
+func (b *burst) policyOf(i int) int {
+	switch policies, in := b.settings.Policies, uint16(b.in[i]); {
+	case b.ipv4.has(i):
+		return policies.MatchIPv4(b.target[i], in, (*[ipv4Length]byte)(b.payload[i].pointer()))
+	case b.ipv6.has(i):
+		return policies.MatchIPv6(b.target[i], in, (*[ipv6Length]byte)(b.payload[i].pointer()))
+	default:
+		return policies.MatchCircuit(in)
+	}
+}
+
+// applyPolicies settles which of the matched frames get their variant.
+func (b *burst) applyPolicies(frames set) {
 	for ; frames != 0; frames = frames.rest() {
 		i := frames.firstAtOnce()
-		ip, _ := b.packets[i].rest()
-		destination := (*[16]byte)((ip + 24).pointer())
-		var hasLonger uint64
-		if b.destinations[i], hasLonger = trie.Short((*[3]byte)(destination[:])); hasLonger != 0 {
-			b.walks[walks&63] = trie.Walk(destination, &b.destinations[i])
-			walks++
+		way, total := b.adjacency(i), int(b.total[i])
+		tally, variant := &b.node.Policies[b.policy[i]], (*adjacency.Variant)(b.path[i].pointer())
+		switch {
+		case total > int(way.Room):
+			// It is too long as it is, which is for the rules.
+		case variant.Words == 0:
+			tally.Counts[variant.Refusal]++
+		case !variant.Fits(total, way.MTU):
+			tally.Counts[policy.TooLong]++
+		case tally.Sample():
+			b.varied |= only(i)
+			if variant.Hooked || variant.Metered && !b.meter(i, &b.node.Meters[datapath.PathMeters+b.policy[i]], &variant.Layout) {
+				b.path[i] = addressOf(variant.Push)
+			}
 		}
 	}
-	prefix.Finish(b.walks[:walks])
 }

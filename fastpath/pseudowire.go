@@ -5,14 +5,14 @@ import "github.com/mna-lsr/mna-lsr/lfib"
 // enterPseudowires makes each frame, less its port's tags, the payload of a push (RFC 4448, raw mode).
 func (b *burst) enterPseudowires(frames set) {
 	for ; frames != 0; frames = frames.rest() {
-		pk := &b.packets[frames.first()]
-		if int(pk.size)+ethernetLength > int(pk.adjacency().Room) {
+		i := frames.first()
+		if int(b.size[i])+ethernetLength > int(b.adjacency(i).Room) {
 			b.leave(frames.lowest())
 			continue
 		}
 		macs := *(*[12]byte)(dataOf(b.frames[frames.first()]).pointer())
-		pk.body, pk.size, pk.mode = pk.body-ethernetLength, pk.size+ethernetLength, lfib.Pipe
-		*(*[12]byte)(pk.body.pointer()), pk.total = macs, pk.size
+		b.setPayload(i, b.body[i]-ethernetLength, int(b.size[i])+ethernetLength, 255)
+		*(*[12]byte)(b.body[i].pointer()), b.handling[i].mode = macs, lfib.Pipe
 	}
 }
 
@@ -26,21 +26,20 @@ func (b *burst) leavePseudowires(frames set) {
 
 // leavePseudowire takes off the stack, the control word and the headers, and puts the port's tags in.
 func (b *burst) leavePseudowire(i int) bool {
-	pk := &b.packets[i]
-	out := &b.ports[pk.target]
+	out := &b.ports[b.target[i]]
 	after := uint16(oneIf(out.Circuit.ControlWord))
-	if int(pk.size) < 4*int(pk.cut)+ethernetLength || out.Down || pk.incoming.TTL() <= 1 || after == 1 && pk.body.word(int(pk.cut)).byte()>>4 != 0 {
+	if int(b.size[i]) < 4*int(b.cut[i])+ethernetLength || out.Down || b.incoming[i].TTL() <= 1 || after == 1 && b.body[i].word(int(b.cut[i])).byte()>>4 != 0 {
 		return false
 	}
-	if s := &b.headers[i]; b.withHeaders.has(i) {
-		if b.stacks[i].payload != 0 && after == 1 {
+	if s := b.headersOf(i); b.withHeaders.has(i) {
+		if b.stackOf(i).payload != 0 && after == 1 {
 			return false
 		}
 		if after = s.headersEnd(after); after != s.lastHeaderEnd() {
 			return false
 		}
 	}
-	frame, size := pk.body.word(int(pk.cut+after)), int(pk.size)-4*int(pk.cut+after)-ethernetLength
+	frame, size := b.body[i].word(int(b.cut[i]+uint32(after))), int(b.size[i])-4*int(b.cut[i]+uint32(after))-ethernetLength
 	if size < 2*tagLength {
 		return false
 	}
@@ -51,7 +50,7 @@ func (b *burst) leavePseudowire(i int) bool {
 		return false
 	}
 	macs, body := *(*[12]byte)(frame.pointer()), frame+ethernetLength
-	pk.way, pk.body, pk.size = addressOf(&out.exit), body, uint16(size)
+	b.way[i], b.body[i], b.size[i] = addressOf(&out.exit), body, uint32(size)
 	b.sendAll(only(i), etherType)
 	*(*[12]byte)((body - address(out.exit.HeaderLength)).pointer()) = macs
 	return true

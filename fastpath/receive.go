@@ -4,11 +4,12 @@ import (
 	"unsafe"
 
 	"github.com/mna-lsr/mna-lsr/lfib"
+	"github.com/mna-lsr/mna-lsr/nas"
 )
 
 // The stages write whole blocks before a frame and read them from its start, whatever its length.
 const (
-	leastHeadroom = 32
+	leastHeadroom = 48
 	leastRoom     = 384
 )
 
@@ -21,77 +22,108 @@ func hasRoom(f *Frame) bool {
 
 func dataOf(f *Frame) address { return address(f.Buffer) + address(f.Offset) }
 
-// arrival is what a loop made of the frames that came from one device in a row.
-type arrival struct {
-	// taken are for the port. Those that are not IP are labelled, and some of those special. later are the frames after the row.
-	taken, ip, ipv6, special, later set
-	bytes                           uint64
+// placeOf is a frame's Offset and origin as one word.
+func placeOf(f *Frame) uint64 { return *(*uint64)(unsafe.Pointer(&f.Offset)) }
+
+// row is what a loop made of the frames that came from one device, one after another.
+type row struct {
+	// taken are for the port. Those that are not IP are labelled, and some of those special, or unscanned as they are deep.
+	taken, ipv4, ipv6, special, unscanned set
+	bytes                                 uint64
+	// end is the index of the frame after the row.
+	end int
 }
 
 // receive finds each frame's port, sorts the frames by their EtherType, and scans their stacks.
-func (b *burst) receive(all set) {
-	for frames := all; frames != 0; {
-		f := b.frames[frames.firstAtOnce()]
-		var in *port
-		if int(f.Device) < len(b.devices) && f.Segments == 1 && hasRoom(f) {
-			in = b.devices[f.Device].untagged
-		}
-		if in == nil || in.Circuit != nil || in.Down || isTag((dataOf(f) + 12).uint16()) {
-			frames = frames.rest()
+func (b *burst) receive(count int) {
+	var unscanned set
+	for first := 0; first < count; {
+		in := b.rowPort(first, count)
+		if in == nil {
+			for from := origin(b.frames[first&63]); first < count && origin(b.frames[first&63]) == from; {
+				first++
+			}
 			continue
 		}
-		var got arrival
+		var got row
 		if hasVectors {
-			receiveRowAVX2(&b.packets, &b.frames, frames, in, &got)
+			receiveRowAVX2(b, first, count, in, &got)
 		} else {
-			receiveRow(&b.packets, &b.frames, frames, in, &got)
+			b.receiveRow(first, count, in, &got)
 		}
-		b.received, b.labelled, b.special = b.received|got.taken, b.labelled|got.taken&^got.ip, b.special|got.special
-		b.ipv4, b.ipv6, frames = b.ipv4|got.ip&^got.ipv6, b.ipv6|got.ipv6, got.later
+		b.received, b.labelled, b.special = b.received|got.taken, b.labelled|got.taken&^got.ipv4&^got.ipv6, b.special|got.special
+		b.ipv4, b.ipv6, unscanned, first = b.ipv4|got.ipv4, b.ipv6|got.ipv6, unscanned|got.unscanned, got.end
 		b.node.Ports[in.index].Received.Add(lfib.Counter{Packets: uint64(got.taken.count()), Bytes: got.bytes})
 	}
-	scanned := b.labelled
-	for others := all &^ b.received; others != 0; others = others.rest() {
-		if !b.receiveOther(others.first()) {
-			b.leave(others.lowest())
+	others := b.live &^ b.received
+	for rest := others; rest != 0; rest = rest.rest() {
+		if !b.receiveOther(rest.first()) {
+			b.leave(rest.lowest())
 		}
 	}
-	if b.labelled != scanned {
-		b.scan(b.labelled &^ scanned)
+	if unscanned |= others & b.labelled; unscanned != 0 {
+		b.scan(unscanned)
 	}
 }
 
-// receiveRow takes the untagged frames for a port and scans their stacks, until one comes from another device.
+// rowPort returns the port for a row that starts with a frame: the frame's VLAN if the next one shares that, or else the untagged one.
+func (b *burst) rowPort(first, count int) *port {
+	f, next := b.frames[first&63], b.frames[min(first+1, count-1)&63]
+	if int(f.Device) >= len(b.devices) || f.Segments != 1 || !hasRoom(f) {
+		return nil
+	}
+	in, tags := b.devices[f.Device].portOf(dataOf(f))
+	if tags > 1 || tags == 1 && (!hasRoom(next) || (dataOf(next)+14).uint16()&vlanBits != in.VLAN) {
+		in = b.devices[f.Device].untagged
+	}
+	if in == nil || in.Circuit != nil || in.Down {
+		return nil
+	}
+	return in
+}
+
+// receiveRow takes the frames that have a port's address and tag, until one comes from another device.
 // It passes over those that lie otherwise in their buffers than the first, which must have room.
-func receiveRow(packets *[width]packet, all *[width]*Frame, frames set, in *port, got *arrival) {
-	first := all[frames.first()]
-	from, offset := origin(first), first.Offset
-	for ; frames != 0 && origin(all[frames.first()]) == from; frames = frames.rest() {
-		f, pk, bit := all[frames.first()], &packets[frames.first()], frames.lowest()
-		data := dataOf(f)
-		if f.Offset != offset || !hasRoom(f) || data.pair()<<16 != in.mac || (data+6).pair()<<16 == in.mac {
+func (b *burst) receiveRow(first, count int, in *port, got *row) {
+	from, offset := origin(b.frames[first&63]), b.frames[first&63].Offset
+	for got.end = first; got.end < count && origin(b.frames[got.end&63]) == from; got.end++ {
+		i := got.end & 63
+		f, bit := b.frames[i], only(i)
+		if f.Offset != offset || !hasRoom(f) || uint32(f.Length) < in.header {
 			continue
 		}
-		pk.body, pk.length, pk.size, pk.in, pk.cut, f.InPort = data+ethernetLength, f.Length, f.Length-ethernetLength, in.index, 0, in.index
-		switch etherType := (data + 12).uint16(); {
-		case etherType == etherMPLS && !in.NoMPLS:
-			unsound, special := scanStacks(packets, bit)
-			if got.special |= special; unsound != 0 {
+		data := dataOf(f)
+		if data.pair()<<16 != in.mac || (data+6).pair()<<16 == in.mac || in.VLAN != 0 && (data+12).entry()&^priorityBits != etherVLAN<<16|nas.Entry(in.VLAN) {
+			continue
+		}
+		switch b.arrive(i, in, data+address(in.header)); (b.body[i] - 2).uint16() {
+		case etherMPLS:
+			if in.NoMPLS {
 				continue
 			}
-		case etherType == etherIPv4, etherType == etherIPv6:
-			got.ip, got.ipv6, pk.target, pk.incoming = got.ip|bit, got.ipv6|bit.when(etherType == etherIPv6), in.table, 255
+			got.unscanned |= bit
+		case etherIPv4:
+			got.ipv4 |= bit
+		case etherIPv6:
+			got.ipv6 |= bit
 		default:
 			continue
 		}
 		got.taken, got.bytes = got.taken|bit, got.bytes+uint64(f.Length)
 	}
-	got.later = frames
+}
+
+// arrive notes what is known of a frame once its port is.
+func (b *burst) arrive(i int, in *port, body address) {
+	i &= 63
+	f := b.frames[i]
+	b.body[i], b.length[i], b.size[i] = body, uint32(f.Length), uint32(f.Length)-uint32(body-dataOf(f))
+	b.in[i], b.target[i], b.top[i], b.cut[i], b.incoming[i], f.InPort = uint32(in.index), in.table, 0, 0, 255, in.index
 }
 
 // receiveOther takes a frame with tags, to another MAC, or on an attachment circuit.
 func (b *burst) receiveOther(i int) bool {
-	f, pk := b.frames[i], &b.packets[i]
+	f := b.frames[i]
 	if int(f.Device) >= len(b.devices) || f.Segments != 1 || !hasRoom(f) || f.Length < ethernetLength+2*tagLength {
 		return false
 	}
@@ -101,8 +133,7 @@ func (b *burst) receiveOther(i int) bool {
 		return false
 	}
 	body := data.word(tags) + ethernetLength
-	pk.body, pk.length, pk.size, pk.in = body, f.Length, f.Length-uint16(body-data), in.index
-	pk.target, pk.cut, pk.incoming, f.InPort = in.Table, 0, 255, in.index
+	b.arrive(i, in, body)
 	switch etherType := (body - 2).uint16(); {
 	case in.Circuit != nil:
 		if etherType == etherMACControl {
@@ -132,11 +163,11 @@ func (d *device) portOf(frame address) (in *port, tags int) {
 		return d.untagged, 0
 	}
 	if d.byVLAN != nil {
-		v := &d.vlans[d.byVLAN[(frame+14).uint16()&0xfff]]
+		v := &d.vlans[d.byVLAN[(frame+14).uint16()&vlanBits]]
 		if !isTag((frame + 16).uint16()) && v.single != nil {
 			return v.single, 1
 		}
-		if inner := (frame + 18).uint16() & 0xfff; isTag((frame + 16).uint16()) {
+		if inner := (frame + 18).uint16() & vlanBits; isTag((frame + 16).uint16()) {
 			for _, in := range v.double {
 				if in.InnerVLAN == inner {
 					return in, 2
@@ -154,6 +185,6 @@ func (d *device) portOf(frame address) (in *port, tags int) {
 // setWay sorts a frame by the way with an index.
 func (b *burst) setWay(i int, index uint32) {
 	way := &b.ways[index]
-	b.packets[i&63].way = addressOf(way)
+	b.way[i&63] = addressOf(way)
 	b.byKind[way.Kind&7] |= only(i)
 }

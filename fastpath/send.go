@@ -17,16 +17,21 @@ func (b *burst) sendAll(frames set, etherType uint16) {
 		return
 	}
 	if hasVectors {
-		sendAVX2(b, frames, b.node.Sent(0), uint64(bits.ReverseBytes16(etherType^etherMPLS))<<48)
+		sendAVX2(b, frames, typeChange(etherType))
 	} else {
 		b.send(frames, etherType)
 	}
 }
 
+// typeChange turns the last eight bytes of a header for MPLS into those of one for an EtherType.
+func typeChange(etherType uint16) uint64 {
+	return uint64(bits.ReverseBytes16(etherType^etherMPLS)) << 48
+}
+
 func (b *burst) send(frames set, etherType uint16) {
 	for ; frames != 0; frames = frames.rest() {
-		pk := &b.packets[frames.first()]
-		b.sendFrame(b.frames[frames.first()], pk.adjacency(), pk.body, pk.size, etherType)
+		i := frames.first()
+		b.sendFrame(b.frames[frames.first()], b.adjacency(i), b.body[i], uint16(b.size[i]), etherType)
 	}
 }
 
@@ -48,17 +53,17 @@ const overshoot = 4 * adjacency.BlockWords
 
 // makeRoom sees to it that so many bytes and the overshoot fit before the body. It moves the body if the buffer's tail has the room.
 func (b *burst) makeRoom(i int, bytes int) bool {
-	f, pk := b.frames[i&63], &b.packets[i&63]
-	start := int(pk.body - address(f.Buffer))
+	f := b.frames[i&63]
+	start := int(b.body[i] - address(f.Buffer))
 	short := bytes + overshoot - start
 	if short <= 0 {
 		return true
 	}
-	if start+short+int(pk.size) > int(f.Capacity) {
+	if start+short+int(b.size[i]) > int(f.Capacity) {
 		b.discard(only(i), roles.NoHeadroom)
 		return false
 	}
-	copy((pk.body + address(short)).bytes(int(pk.size)), pk.body.bytes(int(pk.size)))
-	pk.body += address(short)
+	copy((b.body[i] + address(short)).bytes(int(b.size[i])), b.body[i].bytes(int(b.size[i])))
+	b.body[i] += address(short)
 	return true
 }

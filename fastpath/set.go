@@ -20,6 +20,9 @@ func (s set) first() int { return bits.TrailingZeros64(uint64(s)|1<<63) & 63 }
 
 func (s set) last() int { return (bits.Len64(uint64(s)|1) - 1) & 63 }
 
+// runAt counts the members in a row from an index on.
+func (s set) runAt(i int) int { return (^(s >> i)).first() }
+
 // firstAtOnce is first without the bit scan, for a long loop in which that wait would have each frame wait for the last.
 // The set must not be empty.
 func (s set) firstAtOnce() int { return int(bitIndexes[s.lowest()*deBruijn>>58] & 63) }

@@ -2,6 +2,7 @@ package fastpath
 
 import (
 	"encoding/binary"
+	"math"
 	"slices"
 
 	"github.com/mna-lsr/mna-lsr/internal/adjacency"
@@ -21,10 +22,9 @@ type compiled struct {
 	filters, clamps bool
 
 	// pipeTTL is, for each TTL mode, 255 if that means pipe, and otherwise 0.
-	pipeTTL [4]nas.Entry
+	pipeTTL [lanes]nas.Entry
 	// keeps has, for each TTL mode and operation, the bits of the new top entry that stay as they are.
-	// Its shape lets the two bytes of a packet be one index.
-	keeps [4][256]nas.Entry
+	keeps [4][4]nas.Entry
 
 	bound   [datapath.Codes]*boundAction
 	stageOf adjacency.StageOf
@@ -37,26 +37,54 @@ type compiled struct {
 	treatments [1 << 14]treatment
 }
 
+// The places of the scope, the format and the U bit in an index into the treatments.
+const scopeShift, formatShift, dropShift = 12, 10, 9
+
 func rowOf(scope nas.Scope, format adjacency.Format) uint16 {
-	return uint16(scope)<<12 | uint16(format)<<10
+	return uint16(scope)<<scopeShift | uint16(format)<<formatShift
 }
 
 func (c *compiled) treatment(row uint16, dropIfUnknown bool, code uint16) treatment {
-	return c.treatments[(row|uint16(oneIf(dropIfUnknown))<<9|code)&(1<<14-1)]
+	return c.treatments[(row|uint16(oneIf(dropIfUnknown))<<dropShift|code)&(1<<14-1)]
 }
 
 type port struct {
 	*roles.Port
 	index uint16
 	table uint32
-	// header has the address twice and then the EtherType of MPLS.
-	header [16]byte
-	// typeBits is zero unless the port refuses MPLS, and then fails the comparison of the EtherType.
-	typeBits uint32
+	// header is the length of its Ethernet header, if that has one tag at most.
+	header uint32
+	// addressing is for the assembly's test of that header.
+	addressing addressing
 	// mac is the address as the high 48 bits of a little-endian load.
 	mac uint64
 	// exit is how frames leave an attachment circuit, but for their MACs.
 	exit adjacency.Adjacency
+}
+
+// addressing is the 12 bytes before the EtherType of a frame from the port to itself. Each bit of its sets stands for two of them.
+type addressing struct {
+	mask, want [16]byte
+	// A frame must have all the needed, and must not have all of the source.
+	needed, source uint32
+	// labelled is the EtherType of MPLS, or none if the port refuses that.
+	labelled uint32
+}
+
+func addressingOf(in *roles.Port) addressing {
+	a := addressing{needed: 0b000111, source: 0b111000, labelled: etherMPLS}
+	want, mask := slices.Concat(in.MAC[:], in.MAC[:]), allOnes[:12]
+	if in.VLAN != 0 {
+		want = binary.BigEndian.AppendUint32(want[tagLength:], etherVLAN<<16|uint32(in.VLAN))
+		mask = binary.BigEndian.AppendUint32(slices.Clone(mask[tagLength:]), ^uint32(priorityBits))
+		a.needed, a.source = 0b110001, 0b001110
+	}
+	if in.NoMPLS {
+		a.labelled = math.MaxUint32
+	}
+	copy(a.want[:], want)
+	copy(a.mask[:], mask)
+	return a
 }
 
 type device struct {
@@ -102,10 +130,10 @@ func (c *compiled) isPipe(mode lfib.TTLMode) bool { return c.pipeTTL[mode&3] != 
 func (c *compiled) compilePort(index uint16, settings *roles.Port) {
 	p := &c.ports[index]
 	*p = port{Port: settings, index: index, table: settings.Table, mac: binary.LittleEndian.Uint64(append([]byte{0, 0}, settings.MAC[:]...))}
-	copy(p.header[:], slices.Concat(p.MAC[:], p.MAC[:], []byte{etherMPLS >> 8, etherMPLS & 0xff}))
-	if p.NoMPLS {
-		p.typeBits = 3 << 12
+	if p.header = ethernetLength; p.VLAN != 0 {
+		p.header += tagLength
 	}
+	p.addressing = addressingOf(settings)
 	if p.IsGap() {
 		return
 	}
@@ -123,7 +151,7 @@ func (c *compiled) compilePort(index uint16, settings *roles.Port) {
 	if dev.byVLAN == nil {
 		dev.byVLAN, dev.vlans = new([4096]uint16), make([]vlan, 1)
 	}
-	place := &dev.byVLAN[p.VLAN&0xfff]
+	place := &dev.byVLAN[p.VLAN&vlanBits]
 	if *place == 0 {
 		*place, dev.vlans = uint16(len(dev.vlans)), append(dev.vlans, vlan{})
 	}
@@ -158,7 +186,7 @@ func (c *compiled) compileActions() {
 		for format := range adjacency.FormatPostStack + 1 {
 			for code := range datapath.Codes {
 				row := c.treatments[rowOf(scope, format):]
-				row[code], row[1<<9|code] = c.treatmentOf(scope, format, code, false), c.treatmentOf(scope, format, code, true)
+				row[code], row[1<<dropShift|code] = c.treatmentOf(scope, format, code, false), c.treatmentOf(scope, format, code, true)
 			}
 		}
 	}

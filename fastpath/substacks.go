@@ -7,10 +7,10 @@ import (
 	"github.com/mna-lsr/mna-lsr/roles"
 )
 
-// stack describes one that has special labels. It is as long as a packet.
+// stack describes one that has special labels. It fills a cache line.
 type stack struct {
-	// labels are the forwarding labels, and heads the first entries of the actions.
-	labels, heads set
+	// spans are the entries of the sub-stacks and the entropy pairs, and heads the first entries of the actions.
+	spans, heads set
 	// inScope marks the entries after Format A in the sub-stacks of each scope.
 	inScope [nas.ReservedScope]set
 	// The pop exposes the sub-stacks up to reach. Those from kept on are no Selects.
@@ -50,7 +50,7 @@ type dueSubStack struct {
 func (b *burst) settleSubStacks() {
 	if b.filters {
 		for frames := b.withNAS & b.live; frames != 0; frames = frames.rest() {
-			if pk := &b.packets[frames.first()]; b.ports[pk.in].Filter != nil && !b.passes(pk, b.ports[pk.in].Filter) {
+			if i := frames.first(); b.ports[b.in[i]].Filter != nil && !b.passes(i, b.ports[b.in[i]].Filter) {
 				b.leave(frames.lowest())
 			}
 		}
@@ -62,44 +62,46 @@ func (b *burst) settleSubStacks() {
 	}
 	for frames := b.withHeaders & b.switched & (b.exposing | b.deep) & b.live; frames != 0; frames = frames.rest() {
 		i := frames.first()
-		b.shedding |= frames.lowest().when(b.headers[i].shedsOver(int(b.packets[i].cut)))
+		b.shedding |= frames.lowest().when(b.headersOf(i).shedsOver(int(b.cut[i])))
+	}
+}
+
+// readSubStacks reads the leader's for all that are alike.
+func (b *burst) readSubStacks(frames set) {
+	if b.leave(b.read(frames &^ b.alike.rest())); b.alike != 0 {
+		b.leave(b.read(b.shareReading()))
 	}
 }
 
 // read validates the sub-stacks, and finds those that run. It returns the frames
 // that have something malformed or rare, wherever it lies.
 func (b *burst) read(frames set) (unsound set) {
+	if frames == 0 {
+		return 0
+	}
 	unsound = b.walk(frames &^ b.walked)
-	others := b.findOwned(frames&b.walked) | b.findOneHeader(b.findHopByHop(frames&^b.walked&^unsound))
+	frames &^= unsound
+	others := b.findOwned(frames&b.ended) | b.findOneHeader(b.findHopByHop(frames&^b.ended))
 	for ; others != 0; others = others.rest() {
 		unsound |= others.lowest().when(!b.findDue(others.first()))
 	}
 	return unsound
 }
 
-func (b *burst) walk(frames set) (unsound set) {
-	if hasVectors {
-		return walkStacksAVX2(&b.packets, &b.stacks, frames)
-	}
-	return walkStacks(&b.packets, &b.stacks, frames)
-}
-
 // findHopByHop serves the frames in which only the topmost HbH sub-stack can run, as at most transit nodes. It returns the others.
 func (b *burst) findHopByHop(frames set) (others set) {
 	if hasVectors && frames != 0 {
-		others, withNAS, due, busy := findHopByHopAVX2(b, frames)
-		b.withNAS, b.dueSets[0], b.busy[0] = b.withNAS|withNAS, b.dueSets[0]|due, b.busy[0]|busy
-		return others
+		return findHopByHopAVX2(b, frames)
 	}
 	for ; frames != 0; frames = frames.rest() {
 		i, bit := frames.first(), frames.lowest()
-		pk, s, d := &b.packets[i], &b.stacks[i], &b.due[0][i]
+		s, d := &b.stacks[i], &b.due[0][i]
 		entries := firstRun(s.inScope[nas.HbH])
-		if s.pointing || pk.specials.first() <= int(pk.cut) || entries&b.unread != 0 {
+		if s.pointing || b.specials[i].first() <= int(b.cut[i]) || entries&b.unread != 0 {
 			others |= bit
 			continue
 		}
-		d.describe(pk.body, entries&s.heads, nas.HbH)
+		d.describe(b.body[i], entries&s.heads, nas.HbH)
 		b.withNAS |= bit.when(s.heads != 0)
 		b.dueSets[0] |= bit.when(entries != 0)
 		b.busy[0] |= bit.when(d.heads != 0)
@@ -116,15 +118,16 @@ func (d *dueSubStack) describe(body address, heads set, scope nas.Scope) {
 
 // findDue goes through a frame's sub-stacks, for those that the node owns or exposes and those with a header.
 func (b *burst) findDue(i int) bool {
-	pk, s, bit := &b.packets[i&63], &b.stacks[i&63], only(i)
-	b.headers[i&63].count = 0
+	i &= 63
+	s, bit := &b.stacks[i], only(i)
+	b.headers[i].count = 0
 	layer, firstHbH := 0, firstRun(s.inScope[nas.HbH])
 	for rest := s.inScope[nas.I2E] | s.inScope[nas.HbH] | s.inScope[nas.Select]; rest != 0; {
 		entries := firstRun(rest)
 		at := entries.first() - 1
-		formatB := pk.body.word(at + 1).entry()
+		formatB := b.body[i].word(at + 1).entry()
 		end, scope := at+2+formatB.NASL(), formatB.Scope()
-		owned, exposed := at < int(pk.top), at == int(s.reach) && at > int(pk.top)
+		owned, exposed := at < int(b.top[i]), at == int(s.reach) && at > int(b.top[i])
 		if rest, b.withNAS = rest&^entries, b.withNAS|bit; exposed {
 			if s.reach, b.exposing = uint8(end), b.exposing|bit; scope == nas.Select {
 				if at != int(s.kept) {
@@ -136,10 +139,10 @@ func (b *burst) findDue(i int) bool {
 		if layer == mostDue {
 			return false
 		}
-		due := &b.due[layer][i&63]
-		due.describe(pk.body, entries&s.heads, scope)
+		due := &b.due[layer][i]
+		due.describe(b.body[i], entries&s.heads, scope)
 		hasHeader := formatB.PostStack() && b.settings.Dialect.Enabled
-		if hasHeader && !b.readHeader(i, nas.SubStack(pk.body.word(at).words(end-at)), due) {
+		if hasHeader && !b.readHeader(i, nas.SubStack(b.body[i].word(at).words(end-at)), due) {
 			return false
 		}
 		if entries == firstHbH || scope != nas.HbH && owned || scope == nas.Select && exposed {
@@ -155,26 +158,26 @@ func (b *burst) findDue(i int) bool {
 
 // expose removes the exposed sub-stacks that this node is not to keep (§7, §9.3).
 func (b *burst) expose(i int) bool {
-	pk := &b.packets[i]
-	s := &b.stacks[pk.stack&63]
-	if pk.cut = uint16(s.kept); s.kept == s.reach || pk.op == lfib.PHP || s.labels>>s.reach == 0 {
+	i &= 63
+	s := b.stackOf(i)
+	if b.cut[i] = uint32(s.kept); s.kept == s.reach || b.handling[i].op == lfib.PHP || b.labelsOf(i)>>s.reach == 0 {
 		return true
 	}
-	binds, known := b.bindsPath(pk)
+	binds, known := b.bindsPath(i)
 	if !binds {
-		pk.cut = uint16(s.reach)
+		b.cut[i] = uint32(s.reach)
 	}
 	return known
 }
 
 // bindsPath reports whether a popped label leads into a path, and whether that holds for any leg that can be chosen.
-func (b *burst) bindsPath(pk *packet) (binds, known bool) {
-	kind := pk.adjacency().Kind
+func (b *burst) bindsPath(i int) (binds, known bool) {
+	kind := b.adjacency(i).Kind
 	if kind < adjacency.Protected {
 		return kind > adjacency.Plain, true
 	}
 	var up, paths int
-	group := b.wayOf(pk).Group
+	group := b.wayOf(i).Group
 	for _, leg := range group.Legs {
 		if way := &b.tables.Ways[leg.Way]; way.State == lfib.Up {
 			up, paths = up+1, paths+int(oneIf(way.Path != nil))
@@ -187,11 +190,11 @@ func (b *burst) bindsPath(pk *packet) (binds, known bool) {
 }
 
 // passes applies a port's filter (§11). Headers are for the rules to judge.
-func (b *burst) passes(pk *packet, filter *roles.Filter) bool {
-	if filter.All || b.stacks[pk.stack&63].pointing {
+func (b *burst) passes(i int, filter *roles.Filter) bool {
+	if filter.All || b.stackOf(i).pointing {
 		return false
 	}
-	return !hasAction(pk.body.words(int(pk.depth)), func(action nas.Action) bool {
+	return !hasAction(b.entries(i), func(action nas.Action) bool {
 		return filter.Opcodes[action.Opcode()] || action.Opcode() == nas.OpcodeFlags && action.HasAnyFlag(&filter.Flags)
 	})
 }

@@ -7,8 +7,8 @@ import (
 )
 
 // newTop returns what the swap or pop makes of the entry that is to be on top (RFC 3443).
-func (b *burst) newTop(pk *packet, old nas.Entry) nas.Entry {
-	return replaced(old, pk.out, pk.incoming, b.keeps[pk.mode&3][pk.op&3])
+func (b *burst) newTop(i int, old nas.Entry) nas.Entry {
+	return replaced(old, b.out[i&63], b.incoming[i&63], b.keeps[b.handling[i&63].mode&3][b.handling[i&63].op&3])
 }
 
 func replaced(old nas.Entry, out uint32, incoming, keep nas.Entry) nas.Entry {
@@ -21,7 +21,7 @@ func (b *burst) switchToNextHops(frames set) (bare set) {
 	marked := b.backup.when(b.reroute != nil)
 	if usual := frames &^ marked; hasVectors && usual != 0 {
 		var others set
-		others, bare = swapOrPopAVX2(b, usual, b.node.Sent(0))
+		others, bare = swapOrPopAVX2(b, usual)
 		b.live &^= usual &^ others &^ bare
 	}
 	bare |= b.swapOrPop(frames & b.live &^ bare)
@@ -34,16 +34,16 @@ func (b *burst) switchToNextHops(frames set) (bare set) {
 // swapOrPop writes the new top of the frames that keep a label, and returns those that keep none.
 func (b *burst) swapOrPop(frames set) (bare set) {
 	for ; frames != 0; frames = frames.rest() {
-		pk := &b.packets[frames.first()]
-		top, size := pk.rest()
+		i := frames.first()
+		top, size := b.rest(i)
 		switch {
-		case pk.cut == uint16(pk.depth):
+		case b.cut[i] == b.depth[i]:
 			bare |= frames.lowest()
-		case pk.incoming.TTL() <= 1 || size > int(pk.adjacency().Room):
+		case b.incoming[i].TTL() <= 1 || size > int(b.adjacency(i).Room):
 			b.leave(frames.lowest())
 		default:
-			pk.body, pk.size = top, uint16(size)
-			top.setEntry(b.newTop(pk, top.entry()))
+			b.body[i], b.size[i] = top, uint32(size)
+			top.setEntry(b.newTop(i, top.entry()))
 		}
 	}
 	return bare
@@ -59,9 +59,9 @@ func (b *burst) popToIP(frames set) {
 }
 
 func (b *burst) popOneToIP(i int) bool {
-	pk := &b.packets[i]
-	ip, size := pk.rest()
-	if size < ipv4Length || pk.incoming.TTL() <= 1 {
+	i &= 63
+	ip, size := b.rest(i)
+	if size < ipv4Length || b.incoming[i].TTL() <= 1 {
 		return false
 	}
 	total, ttlAt, tc, isV4 := int((ip + 2).uint16()), ip+8, (ip+1).byte()>>5, ip.byte() == 0x45
@@ -71,11 +71,11 @@ func (b *burst) popOneToIP(i int) bool {
 	if !isV4 && ip.byte()>>4 != 6 || total < ipv4Length || total > size {
 		return false
 	}
-	ttl, pipe := ttlAt.byte(), b.isPipe(pk.mode)
+	ttl, pipe := ttlAt.byte(), b.isPipe(b.handling[i].mode)
 	if !pipe {
-		ttl, size = min(ttl, pk.incoming.TTL()-1), total
+		ttl, size = min(ttl, b.incoming[i].TTL()-1), total
 	}
-	way := pk.adjacency()
+	way := b.adjacency(i)
 	if size > int(way.Room) || way.Kind != adjacency.Plain && mayBeLSPPing(ip, isV4) {
 		return false
 	}
@@ -87,7 +87,7 @@ func (b *burst) popOneToIP(i int) bool {
 	} else {
 		*(*uint8)(ttlAt.pointer()) = ttl
 	}
-	pk.body, pk.size, pk.incoming = ip, uint16(size), nas.NewLabel(0, tc, ttl)
+	b.setPayload(i, ip, size, nas.NewLabel(0, tc, ttl))
 	b.ipv6 |= only(i).when(!isV4)
 	return true
 }

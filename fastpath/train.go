@@ -1,165 +1,167 @@
 package fastpath
 
 import (
-	"unsafe"
-
 	"github.com/mna-lsr/mna-lsr/internal/adjacency"
 	"github.com/mna-lsr/mna-lsr/lfib"
 )
 
 const (
-	// shortestTrain is the number of frames from which one reading for all can pay, and trainProbes of them are tried first.
-	shortestTrain = 8
-	trainProbes   = 4
 	// longestTrain is the most frames that one loop takes.
 	longestTrain = 128
-	// mostOdd bounds the frames unlike the leader that a train passes over. Past it the stages do better, as they do not branch.
+	// mostOdd bounds the frames that a train passes over. Past it the stages do better, as they do not branch.
 	mostOdd = 6
-
-	// trainBlock is the bytes that are compared at a time. trainBytes holds the deepest stack in whole blocks.
-	trainBlock = 64
-	trainBytes = 5 * trainBlock
 )
 
-// train describes frames of one port whose stacks differ only in labels and data, and whose top labels
-// have one operation. The stages read the first, its leader, for all. It lasts for one burst.
+// train describes frames of one port whose top labels are swapped, and whose stacks differ only in
+// labels and data. The stages read the first, its leader, for all. It lasts for one burst.
 type train struct {
-	// Under mask, each 16 bits of a frame must equal want where equal is set, and differ from it elsewhere.
-	mask, want, equal [trainBytes]byte
-	// A frame must lie in its buffer as the leader does, and have at least the capacity and the length.
-	place            uint64
-	capacity, length uint32
-	// header is the length of the Ethernet header, and end that of all that is compared.
-	header, end int
-	// bytes sums the lengths of the frames that have been taken.
+	pattern
+	// entry is the Kind of the leader's.
+	entry uint64
+	// bytes sums the lengths of the frames that have been sent.
 	bytes uint64
 	// The leader has so many actions that count. skips says that it has unknown ones.
 	counted     [width]uint8
 	counts      int
 	skips       bool
 	lastSkipped uint8
-	// op is that of the frames that are left for the stages, if they seem to be a train.
-	op lfib.Op
-	// In a swap, the leader's first HbH sub-stack lies under so many entries, up to 7, and has a length, or zero if there is none.
-	hopByHopAt, hopByHopLength uint8
-	// entry is the Kind of the leader's.
-	entry uint64
 
 	// The first odds of odd have been passed over.
 	odd  [longestTrain]*Frame
 	odds int
-	cars [longestTrain]car //nolint:unused // The assembly keeps it between its loops.
 }
 
-// car is a frame of a train of swaps.
-//
-//nolint:unused // The assembly uses it.
-type car struct{ frame, start, seat, _ address }
-
-// placeOf is a frame's Offset and origin as one word.
-func placeOf(f *Frame) uint64 { return *(*uint64)(unsafe.Pointer(&f.Offset)) }
-
-// sendTrain sends a train at once if that is one of plain swaps, or of IPv4 to be routed. It returns the frames that are left, in their order.
+// sendTrain sends the frames at once if they are a train. It returns those that are left, in their order.
 func (b *burst) sendTrain(frames []*Frame) []*Frame {
-	t, reached := &b.train, 0
-	if t.odds, t.op = 0, lfib.None; len(frames) < shortestTrain || b.node.Watch != nil || !hasRoom(frames[0]) {
+	if len(frames) < fewestAlike || b.node.Watch != nil || !b.seemSwapped(frames[:probes]) || !b.leadsSwaps(frames[0]) {
 		return frames
 	}
-	switch t.op = b.trainOp(frames); {
-	case b.leadsIPv4(frames):
-		reached = b.sendBare(frames)
-	case t.op == lfib.Terminate && b.leadsEnds(frames[0]):
-		reached = b.sendEnds(frames)
-	case t.op != lfib.Swap || !b.leadsSwaps(frames[0]):
-		return frames
-	case hasVectors:
-		reached = sendSwapsAVX2(b, frames, b.node.Sent(0))
-	default:
+	t, reached := &b.train, 0
+	if t.odds, t.bytes = 0, 0; hasVectors {
+		reached = sendSwapsAVX2(b, frames)
+	} else {
 		reached = b.sendSwaps(frames)
 	}
-	sent := lfib.Counter{Packets: uint64(reached), Bytes: t.bytes}
-	for _, f := range t.odd[:t.odds] {
-		uncount(&sent, f.Length)
+	sent := lfib.Counter{Packets: uint64(reached - t.odds), Bytes: t.bytes}
+	if b.node.Ports[b.in[0]].Received.Add(sent); b.withNAS != 0 {
+		b.countActions(sent)
 	}
-	if b.node.Ports[b.packets[0].in].Received.Add(sent); b.withNAS != 0 {
-		if b.node.MNA.Received += sent.Packets; b.countTrain(sent) {
-			b.node.MNA.SkippedUnknown += sent.Packets
-		}
-	}
-	t.op = lfib.None
 	return append(t.odd[:t.odds], frames[reached:]...)
 }
 
-// receiveLeader has the stages receive a frame, and counts nothing.
-func (b *burst) receiveLeader(f *Frame) bool {
-	if b.sets, b.frames[0] = (sets{live: 1}), f; !b.receiveOther(0) {
+// seemSwapped reports whether the frames have their stacks in one place, and labels to be swapped on top.
+func (b *burst) seemSwapped(frames []*Frame) bool {
+	if !hasRoom(frames[0]) {
 		return false
 	}
-	uncount(&b.node.Ports[b.packets[0].in].Received, f.Length)
-	return true
-}
-
-// headerOf returns the length of the Ethernet header of a frame with room, if that has one tag at most.
-func headerOf(f *Frame) address {
-	return ethernetLength + tagLength*address(oneIf(isTag((dataOf(f)+12).uint16())))
-}
-
-// trainOp returns the operation that the first few frames share, if their stacks also end in one place.
-func (b *burst) trainOp(frames []*Frame) lfib.Op {
-	data, top := dataOf(frames[0]), headerOf(frames[0])
+	data := dataOf(frames[0])
+	top := ethernetLength + tagLength*address(oneIf(isTag((data+12).uint16())))
 	if (data + top - 2).uint16() != etherMPLS {
-		return lfib.None
+		return false
 	}
-	op, last := b.labels.Find((data + top).entry()).Entry.Op, top
+	last := top
 	for !(data + last).entry().Bottom() && last < top.word(mostDepth) {
 		last += 4
 	}
-	for _, f := range frames[1:trainProbes] {
+	for _, f := range frames[1:] {
 		if data = dataOf(f); !hasRoom(f) || !(data + last).entry().Bottom() || last > top && (data+last-4).entry().Bottom() ||
-			b.labels.Find((data+top).entry()).Entry.Op != op {
-			return lfib.None
+			b.labels.Find((data+top).entry()).Entry.Op != lfib.Swap {
+			return false
 		}
 	}
-	return op
+	return true
+}
+
+// leadsSwaps has the stages read a frame, counts nothing, and describes the frame's train.
+// It reports whether that is swapped to a next hop with actions that only count.
+func (b *burst) leadsSwaps(f *Frame) bool {
+	defer b.noteFault()
+	if b.sets, b.frames[0] = (sets{live: 1}), f; !b.receiveOther(0) {
+		return false
+	}
+	in, entry := &b.ports[b.in[0]], &b.labels.Find(b.body[0].entry()).Entry
+	uncount(&b.node.Ports[in.index].Received, b.length[0])
+	if b.labelled == 0 || in.Filter != nil || entry.Op != lfib.Swap || !keepsPlace(&b.ways[entry.Target], int(b.body[0]-dataOf(f))) {
+		return false
+	}
+	b.way[0], b.train.entry = addressOf(&b.ways[entry.Target]), entry.Kind()
+	if b.scan(1); b.live == 0 || b.special != 0 && (b.read(1) != 0 || b.withHeaders != 0 || !b.listActions()) {
+		return false
+	}
+	b.train.describe(f, b.body[0], b.entries(0), in)
+	return true
+}
+
+// keepsPlace reports whether a way is a next hop whose header is as long as that received.
+func keepsPlace(way *adjacency.Adjacency, header int) bool {
+	return way.Kind == adjacency.Plain && int(way.HeaderLength) == header
 }
 
 // listActions notes those that run in the leader's stack. It reports false if one reads its data or ends the packet.
 func (b *burst) listActions() (onlyCounts bool) {
-	t := &b.train
+	t, due := &b.train, &b.due[0][0]
 	t.counts, t.skips = 0, false
-	for layer := range mostDue {
-		due := &b.due[layer][0]
-		for heads, row := due.heads.when((b.dueSets[layer] &^ b.beyondRLD[layer]).has(0)), due.row; heads != 0; heads, row = heads.rest(), row|rowOf(0, adjacency.FormatC) {
-			e := b.packets[0].body.word(heads.first()).entry()
-			switch b.treatment(row, e.DropIfUnknown(), uint16(e.Opcode())) {
-			case skipped:
-			case counted:
-				t.counted[t.counts&63], t.counts = e.Opcode(), t.counts+1
-			case unknown:
-				t.skips, t.lastSkipped = true, e.Opcode()
-			default:
-				return false
-			}
+	for heads, row := due.heads.when((b.dueSets[0] &^ b.beyondRLD[0]).has(0)), due.row; heads != 0; heads, row = heads.rest(), row|rowOf(0, adjacency.FormatC) {
+		e := b.body[0].word(heads.first()).entry()
+		switch b.treatment(row, e.DropIfUnknown(), uint16(e.Opcode())) {
+		case skipped:
+		case counted:
+			t.counted[t.counts&63], t.counts = e.Opcode(), t.counts+1
+		case unknown:
+			t.skips, t.lastSkipped = true, e.Opcode()
+		default:
+			return false
 		}
 	}
 	return true
 }
 
-// countTrain counts those actions for so many packets, and reports whether an unknown one was skipped.
-func (b *burst) countTrain(all lfib.Counter) (skipped bool) {
-	t := &b.train
+// countActions counts those for the packets that were sent.
+func (b *burst) countActions(sent lfib.Counter) {
+	t, mna := &b.train, &b.node.MNA
 	for _, code := range t.counted[:t.counts] {
-		b.node.Actions[code].Runs.Add(all)
+		b.node.Actions[code].Runs.Add(sent)
 	}
-	if skipped = t.skips && all.Packets != 0; skipped {
-		b.node.MNA.LastUnknown = uint16(t.lastSkipped)
+	if mna.Received += sent.Packets; t.skips && sent.Packets != 0 {
+		mna.SkippedUnknown, mna.LastUnknown = mna.SkippedUnknown+sent.Packets, uint16(t.lastSkipped)
 	}
-	for layer := range mostDue {
-		if b.beyondRLD[layer].has(0) {
-			b.node.MNA.BeyondRLD += all.Packets
-		} else if b.dueSets[layer].has(0) {
-			b.node.MNA.Processed += all.Packets
+	if b.beyondRLD[0].has(0) {
+		mna.BeyondRLD += sent.Packets
+	} else if b.dueSets[0].has(0) {
+		mna.Processed += sent.Packets
+	}
+}
+
+// sendSwaps is the stages from receiving to sending in one loop. It returns how many frames it came to.
+func (b *burst) sendSwaps(frames []*Frame) (reached int) {
+	for t := &b.train; reached < len(frames) && t.odds < mostOdd; reached++ {
+		if f := frames[reached]; t.takes(f) && b.sendSwap(f) {
+			t.bytes += uint64(f.Length)
+		} else {
+			t.odd[t.odds], t.odds = f, t.odds+1
 		}
 	}
-	return skipped
+	return reached
+}
+
+func (b *burst) sendSwap(f *Frame) bool {
+	header := b.train.header
+	body := dataOf(f) + address(header)
+	top := body.entry()
+	seat := b.labels.Find(top)
+	if seat.Entry.Op != lfib.Swap || int(seat.Entry.Target) >= len(b.ways) || top.TTL() <= 1 {
+		return false
+	}
+	way := &b.ways[seat.Entry.Target]
+	if !keepsPlace(way, header) || int(f.Length)-header > int(way.Room) {
+		return false
+	}
+	seat.Counter.Count(int(f.Length))
+	body.setEntry(replaced(top, seat.Entry.Out, top, bottom))
+	end := addressOf(&way.Header) + adjacency.HeaderRoom
+	dataOf(f).setPair((end - address(header)).pair())
+	(body - 10).setPair((end - 10).pair())
+	f.Dest, f.OutPort, f.InPort = way.Device, way.Port, uint16(b.in[0])
+	b.node.Sent(way.Port).Count(int(f.Length))
+	return true
 }

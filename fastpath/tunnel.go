@@ -10,10 +10,14 @@ const mostMergedHooks = 8
 
 // pushOntoStacks swaps or pops, and pushes a path over what is left (§7.1). It returns the frames with nothing left.
 func (b *burst) pushOntoStacks(frames set) (bare set) {
-	if short := frames & b.byKind[adjacency.Short] &^ b.withHeaders; hasVectors && short != 0 {
-		var others set
-		others, bare = pushOntoStacksAVX2(b, short, b.node.Sent(0))
-		b.live &^= short &^ others &^ bare
+	if short := frames & b.byKind[adjacency.Short] &^ b.withHeaders; hasVectors {
+		// Apart, so that the branch between the two is guessed right.
+		for _, some := range [...]set{short &^ b.withNAS, short & b.withNAS} {
+			if some != 0 {
+				others, popped := pushOntoStacksAVX2(b, some)
+				b.live, bare = b.live&^(some&^others&^popped), bare|popped
+			}
+		}
 	}
 	if frames &= b.live &^ bare; frames == 0 {
 		return bare
@@ -21,15 +25,14 @@ func (b *burst) pushOntoStacks(frames set) (bare set) {
 	var copying, hashing set
 	for rest := frames; rest != 0; rest = rest.rest() {
 		i, bit := rest.first(), rest.lowest()
-		pk := &b.packets[i]
-		path := pk.adjacency().Push()
-		b.pushes[i].path = addressOf(path)
-		if pk.cut == uint16(pk.depth) {
+		path := b.adjacency(i).Push()
+		b.path[i] = addressOf(path)
+		if b.cut[i] == b.depth[i] {
 			bare |= bit
-		} else if pk.incoming.TTL() <= 1 {
+		} else if b.incoming[i].TTL() <= 1 {
 			b.leave(bit)
 		}
-		copying |= bit.when(b.stacks[pk.stack&63].inScope[nas.HbH]>>(pk.cut&63) != 0)
+		copying |= bit.when(b.stackOf(i).inScope[nas.HbH]>>(b.cut[i]&63) != 0)
 		hashing |= bit.when(path.Hashed || path.Hooked)
 	}
 	b.tunnelled = frames & b.live &^ bare
@@ -56,17 +59,17 @@ func fits(f *Frame, way *adjacency.Adjacency, top address, size, bytes int) bool
 func (b *burst) pushAsLaidOut(frames set) (others set) {
 	for rest := frames; rest != 0; rest = rest.rest() {
 		i, bit := rest.first(), rest.lowest()
-		pk, path := &b.packets[i], b.pushes[i].Push()
-		top, size := pk.rest()
-		if path.Words != path.Depth || path.FlowLabel || !fits(b.frames[i], pk.adjacency(), top, size, 4*int(path.Depth)) {
+		path := b.push(i)
+		top, size := b.rest(i)
+		if path.Words != path.Depth || path.FlowLabel || !fits(b.frames[i], b.adjacency(i), top, size, 4*int(path.Depth)) {
 			others |= bit
 			continue
 		}
 		b.hooked |= bit.when(path.Hooked)
-		b.pushes[i].under, pk.body, pk.size = uint16(pk.depth)-pk.cut, top-4*address(path.Words), uint16(size)+4*path.Words
-		under := b.newTop(pk, top.entry())
+		b.beneath[i], b.body[i], b.size[i] = b.depth[i]-b.cut[i], top-4*address(path.Words), uint32(size)+4*uint32(path.Words)
+		under := b.newTop(i, top.entry())
 		top.setEntry(under)
-		writePath(top, &path.Layout, adjacency.FillsOf(b.stampOf(pk, under), path.LastLabel, adjacency.EntropyLabel(pk.hash)))
+		writePath(top, &path.Layout, adjacency.FillsOf(b.stampOf(i, under), path.LastLabel, adjacency.EntropyLabel(b.flow[i])))
 		(top - 4).setEntry((top - 4).entry() &^ bottom)
 	}
 	return others
@@ -77,13 +80,13 @@ func (b *burst) pushAsLaidOut(frames set) (others set) {
 func (b *burst) pushCopies(frames set) (uncopied, unplaced set) {
 	for ; frames != 0; frames = frames.rest() {
 		i := frames.first()
-		pk, path := &b.packets[i], b.pushes[i].Push()
-		top, size := pk.rest()
-		under := (b.stacks[pk.stack&63].inScope[nas.HbH] >> (pk.cut & 63)).first() - 1
+		path := b.push(i)
+		top, size := b.rest(i)
+		under := (b.stackOf(i).inScope[nas.HbH] >> (b.cut[i] & 63)).first() - 1
 		length := 2 + int((top.word(under)+7).byte()>>4)
 		copies := path.CopiesOver(length, under)
 		entries := int(path.Depth) + int(onesIn[copies])*length
-		if !path.Bare || copies == adjacency.Unplaced || entries > path.MSD || !fits(b.frames[i], pk.adjacency(), top, size, 4*entries) {
+		if !path.Bare || copies == adjacency.Unplaced || entries > path.MSD || !fits(b.frames[i], b.adjacency(i), top, size, 4*entries) {
 			unplaced |= frames.lowest()
 			continue
 		}
@@ -91,10 +94,10 @@ func (b *burst) pushCopies(frames set) (uncopied, unplaced set) {
 			uncopied |= frames.lowest()
 			continue
 		}
-		pk.body, pk.size = top-4*address(entries), uint16(size+4*entries)
-		newTop := b.newTop(pk, top.entry())
+		b.body[i], b.size[i] = top-4*address(entries), uint32(size+4*entries)
+		newTop := b.newTop(i, top.entry())
 		top.setEntry(newTop)
-		writeCopies(top, path.Labels, set(copies), top.word(under+length), 4*address(length), b.stampOf(pk, newTop))
+		writeCopies(top, path.Labels, set(copies), top.word(under+length), 4*address(length), b.stampOf(i, newTop))
 	}
 	return uncopied, unplaced
 }
@@ -139,14 +142,15 @@ func (b *burst) pushMerges(frames set) (others set) {
 }
 
 func (b *burst) pushMerge(i int) bool {
-	pk, path := &b.packets[i&63], b.pushes[i&63].Push()
-	merge, s := path.Merge, &b.stacks[pk.stack&63]
+	i &= 63
+	path := b.push(i)
+	merge, s := path.Merge, b.stackOf(i)
 	if merge == nil {
 		return false
 	}
-	top, size := pk.rest()
-	received := firstRun(s.inScope[nas.HbH] >> (pk.cut & 63))
-	for heads := received & (s.heads >> (pk.cut & 63)); heads != 0; heads = heads.rest() {
+	top, size := b.rest(i)
+	received := firstRun(s.inScope[nas.HbH] >> (b.cut[i] & 63))
+	for heads := received & (s.heads >> (b.cut[i] & 63)); heads != 0; heads = heads.rest() {
 		if merge.Opcodes[top.word(heads.first()).byte()>>1] {
 			return false
 		}
@@ -155,13 +159,13 @@ func (b *burst) pushMerge(i int) bool {
 	length := 2 + int((start+7).byte()>>4)
 	copies, merged := merge.Copies[length], length+len(merge.Added)
 	entries := len(path.Labels) + int(onesIn[copies])*merged
-	if copies == adjacency.Unplaced || entries > path.MSD || !fits(b.frames[i&63], pk.adjacency(), top, size, 4*entries) {
+	if copies == adjacency.Unplaced || entries > path.MSD || !fits(b.frames[i], b.adjacency(i), top, size, 4*entries) {
 		return false
 	}
-	pk.body, pk.size = top-4*address(entries), uint16(size+4*entries)
-	newTop := b.newTop(pk, top.entry())
+	b.body[i], b.size[i] = top-4*address(entries), uint32(size+4*entries)
+	newTop := b.newTop(i, top.entry())
 	top.setEntry(newTop)
-	stamp := b.stampOf(pk, newTop)
+	stamp := b.stampOf(i, newTop)
 	for k := len(path.Labels) - 1; k >= 0; k-- {
 		if set(copies).has(k) {
 			top -= 4 * address(len(merge.Added))
@@ -179,28 +183,28 @@ func (b *burst) pushMerge(i int) bool {
 
 // pushPlanned has the plan work out a push that merges sub-stacks or adds headers.
 func (b *burst) pushPlanned(i int) bool {
-	pk, onto := &b.packets[i], &b.onto
+	onto := &b.onto
 	var received nas.SubStack
-	hopByHop, under := b.stacks[pk.stack&63].inScope[nas.HbH].when(b.special.has(i)), 0
-	if left := hopByHop >> (pk.cut & 63); left != 0 {
+	hopByHop, under := b.stackOf(i).inScope[nas.HbH].when(b.special.has(i)), 0
+	if left := hopByHop >> (b.cut[i] & 63); left != 0 {
 		under = left.first() - 1
-		received = nas.SubStack(pk.body.word(int(pk.cut) + under).words(1 + firstRun(left).count()))
+		received = nas.SubStack(b.body[i].word(int(b.cut[i]) + under).words(1 + firstRun(left).count()))
 	}
-	way, dialect := pk.adjacency(), &b.settings.Dialect
-	path, below := way.Push(), nas.Below{Depth: int(pk.depth) - int(pk.cut), HbH: received, Under: under}
+	way, dialect := b.adjacency(i), &b.settings.Dialect
+	path, below := way.Push(), nas.Below{Depth: int(b.depth[i]) - int(b.cut[i]), HbH: received, Under: under}
 	if b.withHeaders.has(i) {
-		s, start := &b.headers[i], int(pk.cut)+under
+		s, start := b.headersOf(i), int(b.cut[i])+under
 		if below.HeadersEnd = int(s.lastHeaderEnd()); received != nil && dialect.HasHeader(received) {
 			// The rules may not look at the header of a sub-stack that has not run.
 			if start+1 != hopByHop.first() || start+len(received) > b.settings.RLD {
 				return false
 			}
-			below.Header, _ = dialect.Header(pk.words()[pk.depth:], dialect.Offset(received))
+			below.Header, _ = dialect.Header(b.words(i)[b.depth[i]:], dialect.Offset(received))
 		}
 	}
-	top, size := pk.rest()
-	newTop := b.newTop(pk, top.entry())
-	if len(path.Hooks) > mostMergedHooks || path.FlowLabel || path.Plan.Onto(onto, &below, b.stampOf(pk, newTop)) != nas.OK {
+	top, size := b.rest(i)
+	newTop := b.newTop(i, top.entry())
+	if len(path.Hooks) > mostMergedHooks || path.FlowLabel || path.Plan.Onto(onto, &below, b.stampOf(i, newTop)) != nas.OK {
 		return false
 	}
 	added := 4 * (len(onto.Entries) + len(onto.Headers))
@@ -208,11 +212,11 @@ func (b *burst) pushPlanned(i int) bool {
 		return false
 	}
 	top.setEntry(newTop)
-	if pk.body, pk.size = top, uint16(size); !b.makeRoom(i, added) {
+	if b.body[i], b.size[i] = top, uint32(size); !b.makeRoom(i, added) {
 		return true
 	}
-	pk.body, pk.size = pk.body-address(added), pk.size+uint16(added)
-	words := pk.words()
+	b.body[i], b.size[i] = b.body[i]-address(added), b.size[i]+uint32(added)
+	words := b.words(i)
 	moved := words[copy(words, onto.Entries):]
 	if len(onto.Headers) > 0 {
 		copy(moved[copy(moved, moved[len(onto.Headers):][:below.Depth+below.HeadersEnd]):], onto.Headers)
@@ -220,7 +224,7 @@ func (b *burst) pushPlanned(i int) bool {
 	if path.Hashed {
 		for _, item := range words[:len(onto.Entries)].Items() {
 			if item.At(0).Label() == nas.LabelEntropy {
-				item.Set(1, item.At(1).WithLabel(adjacency.EntropyLabel(pk.hash)))
+				item.Set(1, item.At(1).WithLabel(adjacency.EntropyLabel(b.flow[i])))
 			}
 		}
 	}
@@ -233,6 +237,6 @@ func (b *burst) pushPlanned(i int) bool {
 	}
 	merged := &b.merged[i]
 	merged.Hooks, merged.Depth, merged.Copies = pushed.AppendHooks(b.hooks[i][:0], b.stageOf), uint16(pushed.Entries), uint8(len(path.Labels))
-	b.pushes[i], b.hooked = push{path: addressOf(merged), under: uint16(below.Depth)}, b.hooked|only(i).when(len(merged.Hooks) > 0)
+	b.path[i], b.beneath[i], b.hooked = addressOf(merged), uint32(below.Depth), b.hooked|only(i).when(len(merged.Hooks) > 0)
 	return true
 }

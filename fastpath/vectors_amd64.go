@@ -5,124 +5,129 @@ package fastpath
 import (
 	"golang.org/x/sys/cpu"
 
+	"github.com/mna-lsr/mna-lsr/internal/adjacency"
 	"github.com/mna-lsr/mna-lsr/internal/datapath"
-	"github.com/mna-lsr/mna-lsr/lfib"
+	"github.com/mna-lsr/mna-lsr/internal/policy"
+	"github.com/mna-lsr/mna-lsr/internal/prefix"
 )
+
+//go:generate go run -C internal/generate .
 
 var hasVectors = cpu.X86.HasAVX2 && cpu.X86.HasBMI1 && cpu.X86.HasBMI2 && cpu.X86.HasPOPCNT
 
-// Each does what its twin, whose name lacks the suffix, does. All but the two for stacks need at least one frame.
+//nolint:unused // The assembly uses them.
+var portMasks, noVariant = datapath.PortMasks, adjacency.Refused(policy.Unknown)
+
+// Each routine needs at least one frame. Its twin has its name without the suffix, unless a comment names another.
+// A routine may leave rare frames to its twin, such as those whose seat is out of date.
 
 //go:noescape
-func receiveRowAVX2(packets *[width]packet, all *[width]*Frame, frames set, in *port, got *arrival)
+func sendSwapsAVX2(b *burst, frames []*Frame) (reached int)
+
+// receiveRowAVX2 also scans the stacks that end within a cache line.
+//
+//go:noescape
+func receiveRowAVX2(b *burst, first, count int, in *port, got *row)
 
 //go:noescape
-func scanStacksAVX2(packets *[width]packet, frames set) (unsound, special set)
+func scanStacksAVX2(b *burst, frames set) (unsound, special set)
 
 //go:noescape
-func walkStacksAVX2(packets *[width]packet, stacks *[width]stack, frames set) (unsound set)
+func walkAVX2(b *burst, frames set) (unsound set)
 
 //go:noescape
-func followAVX2(b *burst, frames set) (followers set)
+func lookUpTopAVX2(b *burst, frames set) (others, switched, ending set)
 
 //go:noescape
-func sortPayloadsAVX2(b *burst, frames set) (ipv6 set)
+func withShapeAVX2(b *burst, frames set) (shaped set)
 
 //go:noescape
-func takeActionsAVX2(b *burst, frames set, layer *[width]dueSubStack, counters *datapath.ActionCounters, r *round) (more set)
+func withWordsAVX2(b *burst, frames set, at int) (worded set)
 
 //go:noescape
-func takeSharesAVX2(b *burst, frames set) (others set)
+func sumLengthsAVX2(b *burst, frames set) (bytes uint64)
+
+//go:noescape
+func endStacksAVX2(b *burst, frames set, depth int) (ended set)
+
+//go:noescape
+func endNestedAVX2(b *burst, frames set) (ended, nested set)
 
 //go:noescape
 func describeOwnedAVX2(b *burst, frames set) (others set)
 
 //go:noescape
-func takePushesAVX2(b *burst, frames set) (hashing set)
-
-// findHopByHopAVX2 returns what its twin adds to the sets.
-//
-//go:noescape
-func findHopByHopAVX2(b *burst, frames set) (others, withNAS, due, busy set)
-
-// sendAVX2 takes the EtherType as its difference from that of MPLS, in the header's last eight bytes.
-//
-//go:noescape
-func sendAVX2(b *burst, frames set, sent *lfib.Counter, etherType uint64)
-
-// These do the common part of their twins' work, and leave the other frames to those.
-// That includes a frame whose seat is out of date.
-
-//go:noescape
-func sendSwapsAVX2(b *burst, frames []*Frame, sent *lfib.Counter) (reached int)
-
-//go:noescape
-func lookUpTopAVX2(b *burst, frames set) (missed, deep set)
-
-//go:noescape
-func terminateAVX2(b *burst, frames set) (missed, under set)
-
-//go:noescape
-func takeRoutesAVX2(b *burst, frames set) (missed set)
-
-//go:noescape
-func pushPathsAVX2(b *burst, frames set) (cramped set)
-
-// These four also send. The first is forwardIP.
-
-//go:noescape
-func sendIPv4AVX2(b *burst, frames set, sent *lfib.Counter) (long set)
-
-//go:noescape
-func sendUnderLabelsAVX2(b *burst, frames set, sent *lfib.Counter) (cramped set)
-
-//go:noescape
-func swapOrPopAVX2(b *burst, frames set, sent *lfib.Counter) (others, bare set)
-
-//go:noescape
-func pushOntoStacksAVX2(b *burst, frames set, sent *lfib.Counter) (others, bare set)
-
-// These are the halves of matchIPv4 and matchLonger.
+func findHopByHopAVX2(b *burst, frames set) (others set)
 
 //go:noescape
 func checkIPv4AVX2(b *burst, frames set) (others set)
 
 //go:noescape
-func matchAVX2(b *burst, frames set)
+func checkIPv6AVX2(b *burst, frames set) (others set)
 
-// These are the steps of an IPv4 train. They also pass over a frame whose seat is out of date, or whose flow has no ports.
-
-//go:noescape
-func coupleIPv4AVX2(b *burst, frames []*Frame) (reached int)
+// These three are match.
 
 //go:noescape
-func checkTrainAVX2(b *burst, count int)
+func matchShortAVX2(b *burst, frames set, tries *prefix.Trie, mask uint32) (longer set)
 
 //go:noescape
-func matchTrainAVX2(b *burst, count int, stride uintptr)
+func matchLongIPv4AVX2(b *burst, frames set)
 
 //go:noescape
-func matchLongerAVX2(b *burst, frames set, first int, stride uintptr)
+func matchLongIPv6AVX2(b *burst, frames set)
 
 //go:noescape
-func routeTrainAVX2(b *burst, count int)
+func takeRoutesAVX2(b *burst, frames set) (others set)
 
 //go:noescape
-func balanceTrainAVX2(b *burst, count int, ports *[256]uint32)
+func takeActionsAVX2(b *burst, frames set, layer *[width]dueSubStack, r *round) (more set)
+
+// These five are flowHash: for routed packets, for IPv4 under labels, and for what that leaves.
 
 //go:noescape
-func sieveTrainAVX2(b *burst, count int) (matched bool)
+func hashIPv4AVX2(b *burst, frames set) (others set)
 
 //go:noescape
-func takePoliciesAVX2(b *burst, count int)
+func hashIPv6AVX2(b *burst, frames set) (others set)
 
 //go:noescape
-func sendCarsAVX2(b *burst, count int, frames []*Frame, sent *lfib.Counter)
-
-// These are flowHash for IPv4.
+func hashPlainAVX2(b *burst, frames set) (others set)
 
 //go:noescape
-func hashRoutedAVX2(b *burst, frames set, ports *[256]uint32) (others set)
+func hashSpecialAVX2(b *burst, frames set) (others set)
 
 //go:noescape
-func hashSwitchedAVX2(b *burst, frames set, ports *[256]uint32, labels *[5][2]uint64) (others set)
+func hashUnderIPv6AVX2(b *burst, frames set) (others set)
+
+//go:noescape
+func takeSharesAVX2(b *burst, frames set) (others set)
+
+// sieveAVX2 is matchPolicies, after a match among the sieve's prefixes.
+//
+//go:noescape
+func sieveAVX2(b *burst, frames set, sieve *policy.Sieve) (matched set)
+
+//go:noescape
+func pushPathsAVX2(b *burst, frames set) (others set)
+
+//go:noescape
+func sendAVX2(b *burst, frames set, change uint64)
+
+// These two also send.
+
+//go:noescape
+func swapOrPopAVX2(b *burst, frames set) (others, bare set)
+
+//go:noescape
+func pushOntoStacksAVX2(b *burst, frames set) (others, bare set)
+
+// These three are the stages from applyPolicies to send. They take the offset of the word that holds the TTL.
+
+//go:noescape
+func sendIPAVX2(b *burst, frames set, ttlWord int, change uint64) (others set)
+
+//go:noescape
+func sendUnderLabelsAVX2(b *burst, frames set, ttlWord int) (others set)
+
+//go:noescape
+func sendUnderPathsAVX2(b *burst, frames, matched set, ttlWord int, now int64, hashed uint16) (others set)

@@ -3,35 +3,29 @@
 package fastpath
 
 import (
-	"github.com/mna-lsr/mna-lsr/internal/datapath"
-	"github.com/mna-lsr/mna-lsr/lfib"
+	"github.com/mna-lsr/mna-lsr/internal/policy"
+	"github.com/mna-lsr/mna-lsr/internal/prefix"
 )
 
 const hasVectors = false
 
 // Only code under hasVectors names these, and the compiler drops that.
 var (
-	receiveRowAVX2, scanStacksAVX2, walkStacksAVX2 = receiveRow, scanStacks, walkStacks
+	walkAVX2, withShapeAVX2, findHopByHopAVX2, describeOwnedAVX2, checkIPv4AVX2, checkIPv6AVX2, takeRoutesAVX2, takeSharesAVX2, pushPathsAVX2,
+	hashIPv4AVX2, hashIPv6AVX2, hashPlainAVX2, hashSpecialAVX2, hashUnderIPv6AVX2 func(*burst, set) set
 
-	followAVX2, sortPayloadsAVX2, takeRoutesAVX2, takeSharesAVX2, takePushesAVX2, pushPathsAVX2 func(*burst, set) set
-	sendIPv4AVX2, sendUnderLabelsAVX2                                                           func(*burst, set, *lfib.Counter) set
-	swapOrPopAVX2, pushOntoStacksAVX2                                                           func(*burst, set, *lfib.Counter) (set, set)
+	scanStacksAVX2, endNestedAVX2, swapOrPopAVX2, pushOntoStacksAVX2 func(*burst, set) (set, set)
+	withWordsAVX2, endStacksAVX2, sendUnderLabelsAVX2                func(*burst, set, int) set
+	matchLongIPv4AVX2, matchLongIPv6AVX2                             func(*burst, set)
 
-	sendSwapsAVX2                    func(*burst, []*Frame, *lfib.Counter) int
-	lookUpTopAVX2, terminateAVX2     func(*burst, set) (set, set)
-	findHopByHopAVX2                 func(*burst, set) (set, set, set, set)
-	checkIPv4AVX2, describeOwnedAVX2 func(*burst, set) set
-	matchAVX2                        func(*burst, set)
-	takeActionsAVX2                  func(*burst, set, *[width]dueSubStack, *datapath.ActionCounters, *round) set
-	hashRoutedAVX2                   func(*burst, set, *[256]uint32) set
-	hashSwitchedAVX2                 func(*burst, set, *[256]uint32, *[5][2]uint64) set
-	sendAVX2                         func(*burst, set, *lfib.Counter, uint64)
-
-	coupleIPv4AVX2                                   func(*burst, []*Frame) int
-	checkTrainAVX2, routeTrainAVX2, takePoliciesAVX2 func(*burst, int)
-	matchTrainAVX2                                   func(*burst, int, uintptr)
-	matchLongerAVX2                                  func(*burst, set, int, uintptr)
-	balanceTrainAVX2                                 func(*burst, int, *[256]uint32)
-	sieveTrainAVX2                                   func(*burst, int) bool
-	sendCarsAVX2                                     func(*burst, int, []*Frame, *lfib.Counter)
+	sendSwapsAVX2      func(*burst, []*Frame) int
+	receiveRowAVX2     func(*burst, int, int, *port, *row)
+	lookUpTopAVX2      func(*burst, set) (set, set, set)
+	sumLengthsAVX2     func(*burst, set) uint64
+	matchShortAVX2     func(*burst, set, *prefix.Trie, uint32) set
+	takeActionsAVX2    func(*burst, set, *[width]dueSubStack, *round) set
+	sieveAVX2          func(*burst, set, *policy.Sieve) set
+	sendAVX2           func(*burst, set, uint64)
+	sendIPAVX2         func(*burst, set, int, uint64) set
+	sendUnderPathsAVX2 func(*burst, set, set, int, int64, uint16) set
 )

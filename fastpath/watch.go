@@ -24,19 +24,18 @@ func (b *burst) watch() {
 
 // mayMatch errs only towards yes.
 func (b *burst) mayMatch(i int, filter *datapath.Filter) bool {
-	pk := &b.packets[i]
 	if filter.Prefix.IsValid() && !b.mayTouch(i, filter.Prefix) {
 		return false
 	}
 	var entries nas.Stack
 	if b.labelled.has(i) {
-		entries = pk.body.words(int(pk.depth))
+		entries = b.entries(i)
 	}
 	// What a pseudowire carries has labels and actions of its own.
 	opaque := (b.circuits | b.wired).has(i) && b.carriesLabels(i)
 	has := passed{
-		port:  filter.Port == datapath.Any || filter.In && filter.Port == int(pk.in) || filter.Out && b.wired.has(i) && filter.Port == int(pk.target),
-		label: filter.Label == datapath.Any || opaque || hasLabel(entries, filter.Label) || filter.Label == int(pk.out),
+		port:  filter.Port == datapath.Any || filter.In && filter.Port == int(b.in[i]) || filter.Out && b.wired.has(i) && filter.Port == int(b.target[i]),
+		label: filter.Label == datapath.Any || opaque || hasLabel(entries, filter.Label) || filter.Label == int(b.out[i]),
 		// A backup may set a flag.
 		code:   filter.Codes == nil || opaque || b.withHeaders.has(i) || b.withNAS.has(i) && (hasCode(entries, filter.Codes) || b.reroute != nil && filter.Codes[b.reroute.Code]),
 		ending: filter.Forwarded,
@@ -45,10 +44,10 @@ func (b *burst) mayMatch(i int, filter *datapath.Filter) bool {
 		return has.all()
 	}
 	index := b.foreseePolicy(i)
-	if kind := pk.adjacency().Kind; kind == adjacency.Plain && (!filter.Out || filter.Port != int(pk.adjacency().Port)) {
+	if kind := b.adjacency(i).Kind; kind == adjacency.Plain && (!filter.Out || filter.Port != int(b.adjacency(i).Port)) {
 		return false
 	}
-	way := b.wayOf(pk)
+	way := b.wayOf(i)
 	if way.Group == nil {
 		return has.by(way, filter, index).all()
 	}
@@ -100,8 +99,7 @@ func (b *burst) foreseePolicy(i int) int {
 	if b.settings.Policies == nil || b.switched.has(i) {
 		return policy.None
 	}
-	b.matchPolicies(only(i))
-	return int(b.pushes[i].policy)
+	return b.policyOf(i)
 }
 
 func hasLabel(entries nas.Stack, label int) bool {
@@ -129,7 +127,7 @@ func hasCode(entries nas.Stack, codes *[datapath.Codes]bool) bool {
 // carriesLabels looks for MPLS's EtherType near the start of a pseudowire's frame.
 func (b *burst) carriesLabels(i int) bool {
 	const reach = 32
-	frame := b.payload(i)
+	frame := b.carried(i)
 	if b.circuits.has(i) {
 		frame = b.frames[i].Bytes()
 	}
@@ -143,8 +141,8 @@ func (b *burst) carriesLabels(i int) bool {
 
 // mayTouch reports whether a prefix may hold the packet's source or destination.
 func (b *burst) mayTouch(i int, prefix netip.Prefix) bool {
-	switch ip := b.payload(i); {
-	case (b.circuits | b.wired).has(i), b.withHeaders.has(i) && b.stacks[i].payload != b.headers[i].lastHeaderEnd():
+	switch ip := b.carried(i); {
+	case (b.circuits | b.wired).has(i), b.withHeaders.has(i) && b.stackOf(i).payload != b.headersOf(i).lastHeaderEnd():
 		return true
 	case len(ip) >= ipv4Length && ip[0]>>4 == 4:
 		return prefix.Contains(netip.AddrFrom4([4]byte(ip[12:]))) || prefix.Contains(netip.AddrFrom4([4]byte(ip[16:])))

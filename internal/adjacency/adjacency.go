@@ -35,12 +35,12 @@ const HeaderRoom = 22
 
 // Adjacency is a way out in one cache line.
 type Adjacency struct {
-	// TC is the path's own, in its place in an entry.
-	TC uint16
+	NoMNA bool
+	_     byte
 	// Header ends with the Ethernet header, whose EtherType is MPLS.
 	Header [HeaderRoom]byte
-	// Labels are those of a Short push as they lie in memory, at the end. Those of another hold only its last label.
-	Labels       [2]uint64
+	// Labels are those of a Short push, at the end, with any TC of the path's own. Those of another hold only its last label.
+	Labels       [4][4]byte
 	Device, Port uint16
 	// Room is the MTU less the push onto a bare payload.
 	Room         uint16
@@ -49,11 +49,8 @@ type Adjacency struct {
 	// Count is the number of bytes pushed, or that of a group's shares.
 	Count uint16
 	MTU   uint16
-	// Inherited masks the TC and TTL that the push takes from what lies under it.
-	Inherited uint16
-	// Own is -1 where a route gives the last label.
-	Own   int8
-	NoMNA bool
+	// Takes masks what a push takes from the packet: the TTL, the TC unless the path has its own, and a route's label.
+	Takes [4]byte
 	more  unsafe.Pointer
 }
 
@@ -77,21 +74,27 @@ func (a Adjacency) WithPush(push *Push, tc uint8, hasTC, ownLabel bool) Adjacenc
 		return Adjacency{}
 	}
 	a.Kind, a.more, a.Count = Long, unsafe.Pointer(push), 4*push.Words
-	a.Room, a.Inherited = a.MTU-a.Count, uint16(nas.MaskTCTTL)
-	if hasTC {
-		a.Inherited, a.TC = 0xff, uint16(tc&7)<<9
-	}
-	a.Labels[1] = InMemory(nas.NewLabel(push.LastLabel, 0, 0)) << 32
+	a.Room = a.MTU - a.Count
+	labels, takes := nas.Stack(a.Labels[:]), nas.MaskTCTTL
+	labels.Set(len(labels)-1, nas.NewLabel(push.LastLabel, 0, 0))
 	if push.Hashed {
 		a.Kind = Hashed
-	} else if push.Bare && int(push.Words) <= 2*len(a.Labels) {
-		words := push.Last.Words
-		a.Kind, a.Labels[0] = Short, binary.LittleEndian.Uint64(nas.Stack(words[4:]).Bytes())
-		a.Labels[1] |= binary.LittleEndian.Uint64(nas.Stack(words[6:]).Bytes())
+	} else if push.Bare && int(push.Words) <= len(labels) {
+		a.Kind = Short
+		copy(labels, push.Last.Words[BlockWords-len(labels):])
+		labels.Set(len(labels)-1, labels.At(len(labels)-1).WithLabel(push.LastLabel))
+	}
+	if hasTC {
+		takes = nas.NewLabel(0, 0, 255)
+		for i := range labels {
+			labels.Set(i, labels.At(i)|nas.NewLabel(0, tc&7, 0))
+		}
 	}
 	if ownLabel {
-		a.Own, a.Labels[1] = -1, a.Labels[1]&^(InMemory(nas.MaskLabel)<<32)
+		takes |= nas.MaskLabel
+		labels.Set(len(labels)-1, a.last().WithLabel(0))
 	}
+	binary.BigEndian.PutUint32(a.Takes[:], uint32(takes))
 	return a
 }
 
@@ -106,9 +109,6 @@ func Group(kind Kind, shares []Share) Adjacency {
 	}
 	return a
 }
-
-// MoreAt is the offset of the push or the shares, for assembly.
-const MoreAt = unsafe.Offsetof(Adjacency{}.more)
 
 // InMemory returns an entry as a little-endian load would find it.
 func InMemory(e nas.Entry) uint64 { return uint64(bits.ReverseBytes32(uint32(e))) }
@@ -125,15 +125,17 @@ func (a *Adjacency) Share(hash uint32) Share {
 	return *(*Share)(unsafe.Add(shares, uint64(hash)*uint64(a.Count)>>32*uint64(unsafe.Sizeof(Share{}))))
 }
 
+func (a *Adjacency) last() nas.Entry {
+	return nas.Entry(binary.BigEndian.Uint32(a.Labels[len(a.Labels)-1][:]))
+}
+func (a *Adjacency) takes() nas.Entry { return nas.Entry(binary.BigEndian.Uint32(a.Takes[:])) }
+
 // Stamp returns the TC and TTL of the pushed labels, from those that they would inherit.
 func (a *Adjacency) Stamp(under nas.Entry) nas.Entry {
-	return under&nas.Entry(a.Inherited) | nas.Entry(a.TC)
+	return (under&a.takes() | a.last()) & nas.MaskTCTTL
 }
-
-// OwnLabel returns a route's label in its place in an entry, or zero if the path has its own.
-func (a *Adjacency) OwnLabel(out uint32) nas.Entry { return nas.Entry(out << 12 & uint32(a.Own)) }
 
 // LastLabel returns the last label that is pushed for a route.
 func (a *Adjacency) LastLabel(out uint32) uint32 {
-	return (nas.Entry(bits.ReverseBytes32(uint32(a.Labels[1]>>32))) | a.OwnLabel(out)).Label()
+	return (nas.Entry(out<<12)&a.takes() | a.last()).Label()
 }

@@ -12,11 +12,11 @@ var martianOctets = func() (martian [256]bool) {
 
 // Suspect4 is true of all packets with a martian address, and of few others.
 func Suspect4(header *IPv4Header) bool {
-	return SuspectOctets[header[12]]|SuspectOctets[header[16]] != 0
+	return suspectOctets[header[12]]|suspectOctets[header[16]] != 0
 }
 
-// SuspectOctets is 1 for the first octet of each martian address.
-var SuspectOctets = func() (suspect [256]uint8) {
+// suspectOctets is 1 for the first octet of each martian address.
+var suspectOctets = func() (suspect [256]uint8) {
 	for octet, martian := range martianOctets {
 		if martian || octet == 169 {
 			suspect[octet] = 1

@@ -1,7 +1,5 @@
 package policy
 
-import "unsafe"
-
 // Outcome is what became of a packet that a policy matched: it got the actions, or went without for the reason named.
 type Outcome uint8
 
@@ -54,20 +52,11 @@ type Tally struct {
 	skip, sample uint32
 }
 
-// The offsets of a Tally's fields, for assembly.
-const (
-	SkipAt   = unsafe.Offsetof(Tally{}.skip)
-	SampleAt = unsafe.Offsetof(Tally{}.sample)
-)
-
 // SetSample has one packet in so many get the actions; zero is all.
 func (t *Tally) SetSample(sample uint32) {
 	t.sample = max(sample, 1)
 	t.skip = min(t.skip, t.sample-1)
 }
-
-// Skips reports whether the next packet is to go without the actions.
-func (t *Tally) Skips() bool { return t.skip > 0 }
 
 // Sample counts a packet that could get the actions, and reports whether it does.
 func (t *Tally) Sample() bool {

@@ -24,14 +24,6 @@ type run struct {
 	cell  cell
 }
 
-// The offsets of a node's and a run's fields, for assembly.
-const (
-	StartsAt = unsafe.Offsetof(node{}.starts)
-	BeforeAt = unsafe.Offsetof(node{}.before)
-	RunsAt   = unsafe.Offsetof(node{}.first)
-	CellAt   = unsafe.Offsetof(run{}.cell)
-)
-
 // above masks the bytes before each index.
 var above = func() (masks [16][2]uint64) {
 	for index := range masks {

@@ -19,8 +19,6 @@ type (
 
 const (
 	strides = 3
-	// NextAt is the offset of next and of nodes, for assembly.
-	NextAt = unsafe.Sizeof([256]cell{})
 	// hasNode marks a leaf's cell whose /24 holds longer prefixes.
 	hasNode cell = 1 << 31
 )
@@ -40,7 +38,7 @@ func emptyStride[Child any](child *Child) *stride[Child] {
 	return s
 }
 
-// Short returns the longest match of up to 24 bits. longer is 1 if Long4 or a Walk may find a longer one.
+// Short returns the longest match of up to 24 bits. longer is 1 if a node may hold a longer one.
 func (t Trie) Short(address *[3]byte) (value uint32, longer uint64) {
 	second := t.root.next[address[0]]
 	// By address, as the compiler's check for nil would read one more cache line.

@@ -28,22 +28,11 @@ func near(rng *rand.Rand) netip.Addr {
 	return address
 }
 
-var heap struct {
-	address [16]byte
-	result  uint32
-}
-
 func check(t *testing.T, rng *rand.Rand, table Table, want list) {
 	t.Helper()
 	for range 200 {
 		address := near(rng)
 		got := table.Lookup6(new(address.As16()))
-		if short, longer := table.V6.Short((*[3]byte)(address.AsSlice())); longer != 0 && address.Is6() {
-			heap.address, heap.result = address.As16(), short
-			if Finish([]Walk{table.V6.Walk(&heap.address, &heap.result)}); heap.result != got {
-				t.Fatalf("%v matched %d in a walk, and %d alone", address, heap.result, got)
-			}
-		}
 		if address.Is4() {
 			got = table.Lookup4(new(address.As4()))
 		}

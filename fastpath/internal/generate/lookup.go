@@ -1,0 +1,107 @@
+package main
+
+// seats is an lfib.LabelView or an lfib.RouteView.
+type seats struct{ view, firstPage place }
+
+func seatsOf(field string) seats {
+	view := b.field(field)
+	return seats{view, load(view.field("pages")).memory().as("lfib.page")}
+}
+
+func seatSize() imm { return named("lfib.SeatSize") }
+
+// locate works out, eight frames at a time, where in the view their indexes lie.
+func (s seats) locate(frames operand, index func(group) vector) {
+	reader := broadcast(s.view.field("reader"))
+	eachGroup(frames, func(g group) {
+		i := index(g)
+		g.at("interim.page").set(i.right(named("lfib.pageBits")).with("VPMULLD", lanesOf(named("lfib.PageSize"))))
+		g.at("interim.place").set(i.and(lanesOf(named("lfib.pageSize")-1)).with("VPMULLW", lanesOf(seatSize())).plus(reader))
+	})
+}
+
+// located returns a frame's seat, or jumps if that is out of date.
+func (s seats) located(f frame, stale label) register {
+	return upToDate(s.firstPage.plus(load(f.at("interim.page")), 1), load(f.at("interim.place")), stale)
+}
+
+// find is located for the label of one entry.
+func (s seats) find(entry register, stale label) register {
+	const labelShift = 12
+	page := s.firstPage.after(load(entry).shiftRight(labelShift + named("lfib.pageBits")))
+	return upToDate(page, rotatedRight(entry, labelShift-log2(int(seatSize()))).and((named("lfib.pageSize")-1)*seatSize()).add(s.view.field("reader")), stale)
+}
+
+func upToDate(page place, offset register, stale label) (seat register) {
+	seat = offset.add(page.field("seats"))
+	stale.when(load(page.field("edition")), unequal, seatAt(seat).field("edition"))
+	return seat
+}
+
+func seatAt(seat register) place { return seat.memory().as("lfib.Seat") }
+
+func handlingOf(seat register) place { return seatAt(seat).field("Entry").span("Op", "Mode", "spare") }
+
+// takeEntry counts the frame in a seat, and gives it that seat's handling and label. It returns the target.
+func takeEntry(f frame, seat register) register {
+	seatAt(seat).field("Counter").count(load(f.at("length")))
+	f.at("handling").set(load(handlingOf(seat)))
+	f.at("out").set(load(seatAt(seat).field("Entry.Out")))
+	return load(seatAt(seat).field("Entry.Target"))
+}
+
+// ways are the burst's, with their kinds.
+type ways struct {
+	first, count register
+	kinds        place
+}
+
+func loadWays() ways {
+	return ways{load(b.field("ways").bytes(0, 8)), load(b.field("ways").length()), b.field("wayKinds").follow()}
+}
+
+// at uses up the index.
+func (w ways) at(index register) place {
+	way := index.memory().as("adjacency.Adjacency")
+	index.shiftLeft(log2(way.size())).add(w.first)
+	return way
+}
+
+// give is setWay, but for sortByKind. It uses up the index, and does not wait for the way.
+func (w ways) give(f frame, index register) place {
+	f.at("interim.sorts").set(load(w.kinds.after(index)))
+	way := w.at(index)
+	f.at("way").set(index)
+	return way
+}
+
+func lookupRoutines() {
+	routine("lookUpTop", func() {
+		others, labels, ways, nothing := emptyResult("others"), seatsOf("labels"), loadWays(), load(imm(0))
+		labels.locate(parameter("frames"), func(g group) vector { return g.load("incoming").right(12) })
+		each(parameter("frames"), func(f frame) {
+			seat := labels.located(f, f.passOver(others))
+			f.at("topSeat").set(seat)
+			target := takeEntry(f, seat)
+			f.at("target").set(target)
+			// With no branch on the operation, an entry that names no way gets the first.
+			compare(target, ways.count)
+			ways.give(f, target.setOn(atLeast, nothing))
+		})
+
+		switched, ending, wayCount := load(imm(0)), load(imm(0)), broadcast(ways.count)
+		found := without(parameter("frames"), load(others))
+		unless(found, equal, imm(0), func() {
+			eachGroup(found, func(g group) {
+				op := g.load("handling").and(lanesOf(0xff)).and(g.members())
+				forwards := op.exceeds(lanesOf(named("lfib.Swap") - 1)).without(op.exceeds(lanesOf(named("lfib.PHP"))).or(g.load("target").atLeast(wayCount)))
+				g.update("cut", forwards, op.right(1))
+				g.collect(switched, forwards)
+				g.collect(ending, op.equals(lanesOf(named("lfib.Terminate"))))
+			})
+		})
+		result("switched").set(switched)
+		result("ending").set(ending)
+		sortByKind(switched)
+	})
+}

@@ -1,0 +1,68 @@
+// Command generate writes fastpath/vectors_amd64.s with avo, which allocates the registers.
+//
+// The files named emit_*.go turn operations on Go values into instructions. They take offsets, sizes and
+// constants from the source of package fastpath. The other files have the routines, stage by stage.
+package main
+
+import (
+	"go/types"
+	"log"
+	"os"
+	"regexp"
+
+	"github.com/mmcloughlin/avo/build"
+	"github.com/mmcloughlin/avo/pass"
+	"github.com/mmcloughlin/avo/printer"
+	"golang.org/x/tools/go/packages"
+)
+
+const folder, output = "../..", "../../vectors_amd64.s"
+
+var (
+	asm      = build.NewContext()
+	fastpath *types.Package
+	// imported has fastpath and what that imports, by name.
+	imported = map[string]*types.Package{}
+)
+
+func main() {
+	log.SetFlags(0)
+	loadPackages()
+	asm.ConstraintExpr("!purego")
+	for _, stage := range []func(){
+		trainRoutines, receiveRoutines, scanRoutines, lookupRoutines, alikeRoutines, endRoutines, subStackRoutines,
+		ipRoutines, routeRoutines, actionRoutines, hashRoutines, balanceRoutines, swapRoutines, policyRoutines, pushRoutines, sendRoutines,
+	} {
+		stage()
+	}
+	file, err := asm.Result()
+	check(err)
+	file.Includes = append(file.Includes, "go_asm.h")
+	check(pass.Compile.Execute(file))
+	text, err := printer.NewGoAsm(printer.Config{Name: "fastpath/internal/generate"}).Print(file)
+	check(err)
+	if name := regexp.MustCompile(`\b[XY](1[6-9]|[23]\d)\b`).Find(text); name != nil {
+		log.Fatalf("a routine holds too many vectors: %s needs AVX-512", name)
+	}
+	check(os.WriteFile(output, text, 0o644))
+}
+
+func loadPackages() {
+	loaded, err := packages.Load(&packages.Config{
+		Mode: packages.LoadAllSyntax, Dir: folder, Env: append(os.Environ(), "GOARCH=amd64", "CGO_ENABLED=0"),
+	}, ".")
+	check(err)
+	if packages.PrintErrors(loaded) > 0 {
+		os.Exit(1)
+	}
+	fastpath = loaded[0].Types
+	for _, p := range append(fastpath.Imports(), fastpath) {
+		imported[p.Name()] = p
+	}
+}
+
+func check(err error) {
+	if err != nil {
+		log.Fatal(err)
+	}
+}

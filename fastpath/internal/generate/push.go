@@ -1,0 +1,98 @@
+package main
+
+// prepareFills works out, eight frames at a time and as they lie in memory, all that a push may take from a packet:
+// in given the route's label with the TC and TTL, and if asked in kept the entropy label.
+func prepareFills(withEntropy bool) {
+	eachGroup(parameter("frames"), func(g group) {
+		g.at("interim.given").set(g.load("out").left(12).or(g.at("stamp")).or(g.pipeTTL()).byteSwapped())
+		if withEntropy {
+			g.at("interim.kept").set(entropyLabels(g.load("flow")).left(12).byteSwapped())
+		}
+	})
+}
+
+// entropyLabels is adjacency.EntropyLabel.
+func entropyLabels(hash vector) vector {
+	turned, labels := hash.right(20).or(hash.left(12)), lanesOf(named("nas.MaxLabel")+1-named("nas.FirstLabel"))
+	even, odd := turned.with("VPMULUDQ", labels), turned.with("VPSRLQ", imm(32)).with("VPMULUDQ", labels)
+	return even.with("VPSRLQ", imm(32)).replacing(0b10101010, odd).plus(lanesOf(named("nas.FirstLabel")))
+}
+
+func taken(f frame, way place) vector {
+	return broadcast(f.at("interim.given")).and(broadcast(way.field("Takes")))
+}
+
+// checkRoom jumps unless the frame has room for a layout before its payload.
+func checkRoom(f frame, layout place, payload register, cramped label) {
+	end := payload.memory().plus(load(layout.field("Words")).negate(), 4).bytes(-int(named("overshoot")), 1).address()
+	cramped.when(end, under, f.at("frames").follow().field("Buffer"))
+}
+
+// writePath is that of package fastpath. It moves the body and the size to take in the path.
+func writePath(f frame, way, layout place, body, size register) {
+	var masks [8]imm
+	masks[named("adjacency.stamped")], masks[named("adjacency.last")] = inMemory(named("nas.MaskTCTTL")), ^inMemory(named("bottom"))
+	fills := taken(f, way).or(broadcast(way.field("Labels").element(3))).and(lanesOf(masks[:]...)).
+		replacing(1<<named("adjacency.hashed"), broadcast(f.at("interim.kept"))).replacing(1<<named("adjacency.marked"), broadcast(f.at("marks")))
+	write := func(block, to place) {
+		to.set(newVector().from("VPMOVZXBD", block.field("Takes")).picks(fills).or(block.field("Words")))
+	}
+	bytes, written := load(layout.field("Words")).shiftLeft(2), newLabel("written")
+	write(layout.field("Last"), body.memory().bytes(-32, 32))
+	size.add(bytes)
+	body.sub(bytes)
+	rarely("upper", func() {
+		block := load(layout.field("Upper"))
+		again := newLabel("block").here()
+		write(block.memory().as("adjacency.Block"), body.memory().plus(bytes.sub(imm(32)), 1).bytes(-32, 32))
+		block.add(imm(layout.field("Last").size()))
+		again.when(bytes, over, imm(32))
+		written.jump()
+	}).when(bytes, over, imm(32))
+	written.here()
+}
+
+func pushRoutines() {
+	routine("pushPaths", func() {
+		others := emptyResult("others")
+		prepareFills(true)
+		each(parameter("frames"), func(f frame) {
+			layout, body, size := f.pointee("path", "adjacency.Layout"), load(f.at("body")), load(f.at("size"))
+			checkRoom(f, layout, body, f.passOver(others))
+			writePath(f, f.way(), layout, body, size)
+			f.at("body").set(body)
+			f.at("size").set(size)
+		})
+	})
+
+	routine("sendUnderLabels", func() {
+		others, s, ttlWord := emptyResult("others"), newSender(), load(parameter("ttlWord"))
+		prepareFills(false)
+		stamp := inMemory(named("nas.MaskTCTTL"))
+		onlyLastLabel := loadHalf(lanesOf(stamp, stamp, stamp, ^inMemory(named("bottom"))))
+		each(parameter("frames"), func(f frame) {
+			way, body, size := fittingPayload(f, f.passOver(others))
+			lowerTTL(f, body, ttlWord)
+			// The header covers the labels that are too many.
+			body.memory().bytes(-16, 16).set(taken(f, way).half().and(onlyLastLabel).or(way.field("Labels")))
+			pushed := load(way.field("Count"))
+			writeLabelledHeader(way, body.sub(pushed), 16)
+			s.finish(f, way, body, size.add(pushed))
+		})
+	})
+
+	routine("sendUnderPaths", func() {
+		others, node := emptyResult("others"), b.field("node").follow()
+		tallies, meters := local(load(node.field("Policies").bytes(0, 8))), local(load(node.field("Meters").bytes(0, 8)))
+		prepareFills(true)
+		each(parameter("frames"), func(f frame) {
+			c := pathChoice{frame: f, other: f.passOver(others), chosen: newLabel("chosen"), tallies: tallies, meters: meters, layout: newRegister()}
+			c.way, c.payload, c.size = fittingPayload(f, c.other)
+			c.choose()
+			lowerTTL(f, c.payload, load(parameter("ttlWord")))
+			writePath(f, c.way, c.layout.memory().as("adjacency.Layout"), c.payload, c.size)
+			writeLabelledHeader(c.way, c.payload, 16)
+			newSender().finish(f, c.way, c.payload, c.size)
+		})
+	})
+}

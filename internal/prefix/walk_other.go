@@ -1,7 +1,0 @@
-//go:build !amd64 || purego
-
-package prefix
-
-const hasBitOps = false
-
-var stepBMI2 = step
