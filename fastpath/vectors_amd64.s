@@ -1037,14 +1037,23 @@ group1:
 	MOVQ    frames+8(FP), R8
 
 frame3:
+	TZCNTQ     R8, R9
+	MOVL       burst_interim+interim_place+0(AX)(R9*4), R10
+	MOVL       burst_interim+interim_page+0(AX)(R9*4), R11
+	ADDQ       (CX)(R11*1), R10
+	PREFETCHT0 (R10)
+	MOVQ       R10, burst_packets+packets_topSeat+0(AX)(R9*8)
+	BLSRQ      R8, R8
+	JNE        frame3
+	MOVQ       frames+8(FP), R8
+
+frame5:
 	TZCNTQ  R8, R9
 	MOVL    burst_interim+interim_page+0(AX)(R9*4), R10
-	MOVL    burst_interim+interim_place+0(AX)(R9*4), R11
-	ADDQ    (CX)(R10*1), R11
+	MOVQ    burst_packets+packets_topSeat+0(AX)(R9*8), R11
 	MOVL    16(CX)(R10*1), R10
 	CMPL    R10, 28(R11)
-	JNE     other4
-	MOVQ    R11, burst_packets+packets_topSeat+0(AX)(R9*8)
+	JNE     other6
 	MOVL    burst_packets+packets_length+0(AX)(R9*4), R10
 	ADDQ    $1, (R11)
 	ADDQ    R10, 8(R11)
@@ -1062,9 +1071,9 @@ frame3:
 	ADDQ    DX, R10
 	MOVQ    R10, burst_packets+packets_way+0(AX)(R9*8)
 
-next2:
+next4:
 	BLSRQ        R8, R8
-	JNE          frame3
+	JNE          frame5
 	MOVQ         $0, CX
 	MOVQ         $0, DX
 	VMOVD        BX, X0
@@ -1072,9 +1081,9 @@ next2:
 	MOVQ         others+16(FP), BX
 	ANDNQ        frames+8(FP), BX, BX
 	CMPQ         BX, $0
-	JEQ          skip5
+	JEQ          skip7
 
-group6:
+group8:
 	TZCNTQ       BX, SI
 	ANDQ         $-8, SI
 	VMOVDQU      burst_packets+packets_handling+0(AX)(SI*4), Y1
@@ -1106,15 +1115,15 @@ group6:
 	MOVQ         $-256, DI
 	SHLXQ        SI, DI, SI
 	ANDQ         SI, BX
-	JNE          group6
+	JNE          group8
 
-skip5:
+skip7:
 	MOVQ  CX, switched+24(FP)
 	MOVQ  DX, ending+32(FP)
 	MOVQ  $0, DX
 	VPXOR Y0, Y0, Y0
 
-kind7:
+kind9:
 	VPCMPEQB  burst_interim+interim_sorts+32(AX), Y0, Y1
 	VPMOVMSKB Y1, BX
 	SHLQ      $32, BX
@@ -1126,14 +1135,14 @@ kind7:
 	VPADDB    constant25<>+0(SB), Y0, Y0
 	ADDQ      $1, DX
 	XORQ      BX, CX
-	JNE       kind7
+	JNE       kind9
 	VZEROUPPER
 	RET
 
-other4:
+other6:
 	BLSIQ R8, R9
 	ORQ   R9, others+16(FP)
-	JMP   next2
+	JMP   next4
 
 DATA constant19<>+0(SB)/8, $0x0000001800000018
 DATA constant19<>+8(SB)/8, $0x0000001800000018
@@ -2096,17 +2105,26 @@ group1:
 
 frame3:
 	TZCNTQ     DI, R8
+	MOVL       burst_interim+interim_place+0(AX)(R8*4), R9
+	MOVL       burst_interim+interim_page+0(AX)(R8*4), R10
+	ADDQ       (CX)(R10*1), R9
+	PREFETCHT0 (R9)
+	MOVQ       R9, burst_packets+packets_routeSeat+0(AX)(R8*8)
+	BLSRQ      DI, DI
+	JNE        frame3
+	MOVQ       frames+8(FP), DI
+
+frame5:
+	TZCNTQ     DI, R8
 	MOVL       burst_interim+interim_page+0(AX)(R8*4), R9
-	MOVL       burst_interim+interim_place+0(AX)(R8*4), R10
-	ADDQ       (CX)(R9*1), R10
+	MOVQ       burst_packets+packets_routeSeat+0(AX)(R8*8), R10
 	MOVL       16(CX)(R9*1), R9
 	CMPL       R9, 28(R10)
-	JNE        other4
+	JNE        other6
 	CMPB       20(R10), $6
-	JNE        other4
+	JNE        other6
 	CMPL       16(R10), BX
-	JCC        other4
-	MOVQ       R10, burst_packets+packets_routeSeat+0(AX)(R8*8)
+	JCC        other6
 	MOVL       burst_packets+packets_length+0(AX)(R8*4), R9
 	ADDQ       $1, (R10)
 	ADDQ       R9, 8(R10)
@@ -2122,15 +2140,15 @@ frame3:
 	MOVQ       R9, burst_packets+packets_way+0(AX)(R8*8)
 	PREFETCHT0 (R9)
 
-next2:
+next4:
 	BLSRQ DI, DI
-	JNE   frame3
+	JNE   frame5
 	MOVQ  others+16(FP), CX
 	ANDNQ frames+8(FP), CX, CX
 	MOVQ  $0, DX
 	VPXOR Y0, Y0, Y0
 
-kind5:
+kind7:
 	VPCMPEQB  burst_interim+interim_sorts+32(AX), Y0, Y1
 	VPMOVMSKB Y1, BX
 	SHLQ      $32, BX
@@ -2142,14 +2160,14 @@ kind5:
 	VPADDB    constant25<>+0(SB), Y0, Y0
 	ADDQ      $1, DX
 	XORQ      BX, CX
-	JNE       kind5
+	JNE       kind7
 	VZEROUPPER
 	RET
 
-other4:
+other6:
 	BLSIQ DI, R8
 	ORQ   R8, others+16(FP)
-	JMP   next2
+	JMP   next4
 
 // func takeActionsAVX2(b *burst, frames set, layer *[64]dueSubStack, r *round) (more set)
 TEXT ·takeActionsAVX2(SB), NOSPLIT, $0-40

@@ -10,30 +10,36 @@ func seatsOf(field string) seats {
 
 func seatSize() imm { return named("lfib.SeatSize") }
 
-// locate works out, eight frames at a time, where in the view their indexes lie.
-func (s seats) locate(frames operand, index func(group) vector) {
+// fetch puts each frame's seat into a column. Its loop is short, so that the cache misses overlap.
+func (s seats) fetch(frames operand, column string, index func(group) vector) {
 	reader := broadcast(s.view.field("reader"))
 	eachGroup(frames, func(g group) {
 		i := index(g)
 		g.at("interim.page").set(i.right(named("lfib.pageBits")).with("VPMULLD", lanesOf(named("lfib.PageSize"))))
 		g.at("interim.place").set(i.and(lanesOf(named("lfib.pageSize")-1)).with("VPMULLW", lanesOf(seatSize())).plus(reader))
 	})
+	each(frames, func(f frame) {
+		seat := load(f.at("interim.place")).add(s.pageOf(f).field("seats"))
+		seat.memory().prefetch()
+		f.at(column).set(seat)
+	})
 }
 
-// located returns a frame's seat, or jumps if that is out of date.
-func (s seats) located(f frame, stale label) register {
-	return upToDate(s.firstPage.plus(load(f.at("interim.page")), 1), load(f.at("interim.place")), stale)
+func (s seats) pageOf(f frame) place { return s.firstPage.plus(load(f.at("interim.page")), 1) }
+
+// fetched returns that seat, or jumps if it is out of date.
+func (s seats) fetched(f frame, column string, stale label) register {
+	return upToDate(s.pageOf(f), load(f.at(column)), stale)
 }
 
-// find is located for the label of one entry.
+// find is fetch and fetched for the label of one entry.
 func (s seats) find(entry register, stale label) register {
 	const labelShift = 12
 	page := s.firstPage.after(load(entry).shiftRight(labelShift + named("lfib.pageBits")))
-	return upToDate(page, rotatedRight(entry, labelShift-log2(int(seatSize()))).and((named("lfib.pageSize")-1)*seatSize()).add(s.view.field("reader")), stale)
+	return upToDate(page, rotatedRight(entry, labelShift-log2(int(seatSize()))).and((named("lfib.pageSize")-1)*seatSize()).add(s.view.field("reader")).add(page.field("seats")), stale)
 }
 
-func upToDate(page place, offset register, stale label) (seat register) {
-	seat = offset.add(page.field("seats"))
+func upToDate(page place, seat register, stale label) register {
 	stale.when(load(page.field("edition")), unequal, seatAt(seat).field("edition"))
 	return seat
 }
@@ -78,10 +84,9 @@ func (w ways) give(f frame, index register) place {
 func lookupRoutines() {
 	routine("lookUpTop", func() {
 		others, labels, ways, nothing := emptyResult("others"), seatsOf("labels"), loadWays(), load(imm(0))
-		labels.locate(parameter("frames"), func(g group) vector { return g.load("incoming").right(12) })
+		labels.fetch(parameter("frames"), "topSeat", func(g group) vector { return g.load("incoming").right(12) })
 		each(parameter("frames"), func(f frame) {
-			seat := labels.located(f, f.passOver(others))
-			f.at("topSeat").set(seat)
+			seat := labels.fetched(f, "topSeat", f.passOver(others))
 			target := takeEntry(f, seat)
 			f.at("target").set(target)
 			// With no branch on the operation, an entry that names no way gets the first.

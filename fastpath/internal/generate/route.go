@@ -59,13 +59,12 @@ func routeRoutines() {
 
 	routine("takeRoutes", func() {
 		others, routes, ways := emptyResult("others"), seatsOf("routes"), loadWays()
-		routes.locate(parameter("frames"), func(g group) vector { return g.load("slot") })
+		routes.fetch(parameter("frames"), "routeSeat", func(g group) vector { return g.load("slot") })
 		each(parameter("frames"), func(f frame) {
 			other := f.passOver(others)
-			seat := routes.located(f, other)
+			seat := routes.fetched(f, "routeSeat", other)
 			other.when(seatAt(seat).field("Entry.Op"), unequal, named("lfib.Forward"))
 			other.when(seatAt(seat).field("Entry.Target"), atLeast, ways.count)
-			f.at("routeSeat").set(seat)
 			ways.give(f, takeEntry(f, seat)).prefetch()
 		})
 		sortByKind(without(parameter("frames"), load(others)))
