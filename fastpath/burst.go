@@ -94,6 +94,8 @@ type sets struct {
 	received, looked set
 
 	labelled, ipv4, ipv6, circuits set
+	// checked had their IPv4 header checked as they were received.
+	checked set
 	// special have a special label. The walked have a description of their stack.
 	special, walked set
 	// alike have the actions of the leader, the first of them, in the same places. Its reading stands for theirs.
@@ -176,7 +178,8 @@ func (b *burst) process(frames []*Frame) (ruled int) {
 }
 
 func (b *burst) forward(count int) {
-	b.sets, b.node.Editing = sets{live: 1<<count - 1}, 0
+	b.sets = sets{}
+	b.live, b.node.Editing = 1<<count-1, 0
 	defer b.survive()
 	if b.asked {
 		b.requests, b.asked = [width]datapath.Requests{}, false

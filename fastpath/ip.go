@@ -15,9 +15,10 @@ const (
 
 // checkIP sorts the payloads of the stacks that end here, and leaves the packets that cannot simply be routed.
 func (b *burst) checkIP(frames set) {
-	unchecked := frames &^ b.ipv6
-	if hasVectors && unchecked != 0 {
-		unchecked = checkIPv4AVX2(b, unchecked)
+	unchecked := frames &^ b.ipv6 &^ b.checked
+	if hasVectors && unchecked.count() > probes {
+		// It writes whole vectors, and so takes the checked again.
+		unchecked = checkIPv4AVX2(b, frames&^b.ipv6)
 	}
 	for rest := unchecked & b.ended; rest != 0; rest = rest.rest() {
 		// Bit 1 of the version tells 6 from 4.

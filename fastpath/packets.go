@@ -52,6 +52,7 @@ type packets struct {
 	path column[address]
 	// beneath counts the entries that it lies on, for a frame that came with labels.
 	beneath, policy, marks column[uint32]
+	hopByHop               column[hopByHop]
 }
 
 // handling is an operation in a TTL mode, as they lie in an lfib.Entry.

@@ -9,7 +9,7 @@ import (
 
 // The stages write whole blocks before a frame and read them from its start, whatever its length.
 const (
-	leastHeadroom = 48
+	leastHeadroom = 64
 	leastRoom     = 384
 )
 
@@ -29,7 +29,9 @@ func placeOf(f *Frame) uint64 { return *(*uint64)(unsafe.Pointer(&f.Offset)) }
 type row struct {
 	// taken are for the port. Those that are not IP are labelled, and some of those special, or unscanned as they are deep.
 	taken, ipv4, ipv6, special, unscanned set
-	bytes                                 uint64
+	// checked have a sound IPv4 header.
+	checked set
+	bytes   uint64
 	// end is the index of the frame after the row.
 	end int
 }
@@ -46,11 +48,15 @@ func (b *burst) receive(count int) {
 			continue
 		}
 		var got row
-		if hasVectors {
-			receiveRowAVX2(b, first, count, in, &got)
-		} else {
+		switch {
+		case !hasVectors:
 			b.receiveRow(first, count, in, &got)
+		case in.VLAN == 0 && b.seemBare(first, count):
+			receiveIPRowAVX2(b, first, count, in, &got)
+		default:
+			receiveRowAVX2(b, first, count, in, &got)
 		}
+		b.checked |= got.checked
 		b.received, b.labelled, b.special = b.received|got.taken, b.labelled|got.taken&^got.ipv4&^got.ipv6, b.special|got.special
 		b.ipv4, b.ipv6, unscanned, first = b.ipv4|got.ipv4, b.ipv6|got.ipv6, unscanned|got.unscanned, got.end
 		b.node.Ports[in.index].Received.Add(lfib.Counter{Packets: uint64(got.taken.count()), Bytes: got.bytes})
@@ -80,6 +86,16 @@ func (b *burst) rowPort(first, count int) *port {
 		return nil
 	}
 	return in
+}
+
+// seemBare reports whether none of the first few frames has labels.
+func (b *burst) seemBare(first, count int) bool {
+	for i := first; i < min(first+probes, count); i++ {
+		if f := b.frames[i&63]; !hasRoom(f) || (dataOf(f)+12).uint16() == etherMPLS {
+			return false
+		}
+	}
+	return true
 }
 
 // receiveRow takes the frames that have a port's address and tag, until one comes from another device.

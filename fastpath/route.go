@@ -17,7 +17,11 @@ func (b *burst) route(frames set) {
 		return
 	}
 	b.match(frames, b.prefixes, math.MaxUint32)
-	others := b.takeRoutes(frames)
+	others := frames
+	if hasVectors {
+		others = takeRoutesAVX2(b, frames)
+	}
+	others = b.takeRoutes(others)
 	for b.routed = frames &^ others; others != 0; others = others.rest() {
 		if !b.takeOtherRoute(others.first()) {
 			b.leave(others.lowest())
@@ -52,9 +56,6 @@ func (b *burst) matchIn(table *prefix.Table, i int) uint32 {
 
 // takeRoutes returns the frames whose route does not simply forward.
 func (b *burst) takeRoutes(frames set) (others set) {
-	if hasVectors {
-		frames = takeRoutesAVX2(b, frames)
-	}
 	for ; frames != 0; frames = frames.rest() {
 		i := frames.first()
 		seat := b.routes.Find(b.slot[i])

@@ -76,7 +76,8 @@ func (b *burst) seemSwapped(frames []*Frame) bool {
 // It reports whether that is swapped to a next hop with actions that only count.
 func (b *burst) leadsSwaps(f *Frame) bool {
 	defer b.noteFault()
-	if b.sets, b.frames[0] = (sets{live: 1}), f; !b.receiveOther(0) {
+	b.sets = sets{}
+	if b.live, b.frames[0] = 1, f; !b.receiveOther(0) {
 		return false
 	}
 	in, entry := &b.ports[b.in[0]], &b.labels.Find(b.body[0].entry()).Entry

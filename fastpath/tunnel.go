@@ -10,14 +10,11 @@ const mostMergedHooks = 8
 
 // pushOntoStacks swaps or pops, and pushes a path over what is left (§7.1). It returns the frames with nothing left.
 func (b *burst) pushOntoStacks(frames set) (bare set) {
-	if short := frames & b.byKind[adjacency.Short] &^ b.withHeaders; hasVectors {
-		// Apart, so that the branch between the two is guessed right.
-		for _, some := range [...]set{short &^ b.withNAS, short & b.withNAS} {
-			if some != 0 {
-				others, popped := pushOntoStacksAVX2(b, some)
-				b.live, bare = b.live&^(some&^others&^popped), bare|popped
-			}
-		}
+	if short := frames & b.byKind[adjacency.Short] &^ b.withHeaders; hasVectors && short != 0 {
+		b.locateHopByHop(short)
+		var others set
+		others, bare = pushOntoStacksAVX2(b, short)
+		b.live &^= short &^ others &^ bare
 	}
 	if frames &= b.live &^ bare; frames == 0 {
 		return bare
@@ -45,6 +42,33 @@ func (b *burst) pushOntoStacks(frames set) (bare set) {
 		}
 	}
 	return bare
+}
+
+// hopByHop is the first HbH sub-stack that stays in a stack: its adjacency.CopyIndex, and where it ends.
+type hopByHop struct{ index, end uint8 }
+
+func (b *burst) locateHopByHop(frames set) {
+	alike, all := frames&b.alike&^b.exposing, hopByHop{}
+	if alike != 0 {
+		all, frames = b.hopByHopOf(alike.first()), frames&^alike
+	} else {
+		frames &= b.withNAS
+	}
+	four := (uint64(all.end)<<8 | uint64(all.index)) * 0x0001_0001_0001_0001
+	for i := 0; i < width; i += 4 {
+		addressOf(&b.hopByHop[i]).setPair(four)
+	}
+	for ; frames != 0; frames = frames.rest() {
+		b.hopByHop[frames.first()] = b.hopByHopOf(frames.first())
+	}
+}
+
+func (b *burst) hopByHopOf(i int) hopByHop {
+	entries := firstRun(b.stackOf(i).inScope[nas.HbH].when(b.withNAS.has(i)) >> (b.cut[i&63] & 63))
+	if entries == 0 {
+		return hopByHop{}
+	}
+	return hopByHop{adjacency.CopyIndex(1+entries.count(), entries.first()-1), uint8(entries.last() + 1)}
 }
 
 // copyBlock is the bytes of a sub-stack that are copied at a time.

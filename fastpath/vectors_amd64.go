@@ -29,6 +29,11 @@ func sendSwapsAVX2(b *burst, frames []*Frame) (reached int)
 //go:noescape
 func receiveRowAVX2(b *burst, first, count int, in *port, got *row)
 
+// receiveIPRowAVX2 is receiveRow and checkIPv4, for an untagged port.
+//
+//go:noescape
+func receiveIPRowAVX2(b *burst, first, count int, in *port, got *row)
+
 //go:noescape
 func scanStacksAVX2(b *burst, frames set) (unsound, special set)
 

@@ -451,6 +451,14 @@ block22:
 TEXT ·receiveRowAVX2(SB), NOSPLIT, $0-40
 	MOVQ    b+0(FP), AX
 	MOVQ    in+24(FP), CX
+	VMOVDQU port_addressing+addressing_mask+0(CX), X0
+	VPOR    constant0<>+0(SB), Y0, Y0
+	VMOVDQU port_addressing+addressing_want+0(CX), X1
+	VPOR    constant1<>+0(SB), Y1, Y1
+	VMOVDQU constant2<>+0(SB), Y2
+	VMOVDQU constant3<>+0(SB), Y3
+	VMOVDQU constant4<>+0(SB), Y4
+	VMOVDQU constant5<>+0(SB), Y5
 	MOVQ    first+8(FP), DX
 	MOVQ    burst_frames+0(AX)(DX*8), BX
 	MOVQ    16(BX), BX
@@ -462,14 +470,6 @@ TEXT ·receiveRowAVX2(SB), NOSPLIT, $0-40
 	NEGQ    SI
 	MOVWLZX port_index+0(CX), R9
 	MOVL    port_mac+2(CX), R10
-	VMOVDQU port_addressing+addressing_mask+0(CX), X0
-	VPOR    constant0<>+0(SB), Y0, Y0
-	VMOVDQU port_addressing+addressing_want+0(CX), X1
-	VPOR    constant1<>+0(SB), Y1, Y1
-	VMOVDQU constant2<>+0(SB), Y2
-	VMOVDQU constant3<>+0(SB), Y3
-	VMOVDQU constant4<>+0(SB), Y4
-	VMOVDQU constant5<>+0(SB), Y5
 
 frame2:
 	MOVQ      burst_frames+0(AX)(DX*8), R11
@@ -540,10 +540,10 @@ group6:
 	VPAND        Y3, Y6, Y6
 	VMOVMSKPS    Y5, R11
 	SHLXQ        R10, R11, R11
-	ORQ          R11, SI
+	ORQ          R11, BX
 	VMOVMSKPS    Y6, R11
 	SHLXQ        R10, R11, R11
-	ORQ          R11, DI
+	ORQ          R11, SI
 	VPOR         Y6, Y5, Y5
 	VMOVDQU      burst_interim+interim_heads+0(AX)(R10*8), Y6
 	VSHUFPS      $221, burst_interim+interim_heads+32(AX)(R10*8), Y6, Y6
@@ -572,24 +572,24 @@ group6:
 	VPANDN       Y3, Y4, Y4
 	VMOVMSKPS    Y4, R11
 	SHLXQ        R10, R11, R11
-	ORQ          R11, R8
+	ORQ          R11, DI
 	VPCMPEQD     constant12<>+0(SB), Y6, Y4
 	VPAND        Y4, Y3, Y4
 	VMOVMSKPS    Y4, R11
 	SHLXQ        R10, R11, R11
-	ORQ          R11, R9
-	VPOR         Y5, Y3, Y3
-	VMOVMSKPS    Y3, R11
-	SHLXQ        R10, R11, R11
-	ORQ          R11, BX
-	VPAND        burst_packets+packets_length+0(AX)(R10*4), Y3, Y3
-	VPADDD       Y3, Y0, Y0
-	VPMOVZXDQ    X1, Y3
+	ORQ          R11, R8
+	VPMOVZXDQ    X1, Y4
 	VEXTRACTI128 $1, Y1, X1
 	VPMOVZXDQ    X1, Y1
-	VMOVDQU      Y3, burst_packets+packets_specials+0(AX)(R10*8)
+	VMOVDQU      Y4, burst_packets+packets_specials+0(AX)(R10*8)
 	VMOVDQU      Y1, burst_packets+packets_specials+32(AX)(R10*8)
 	VMOVDQU      Y7, burst_packets+packets_depth+0(AX)(R10*4)
+	VPOR         Y5, Y3, Y1
+	VMOVMSKPS    Y1, R11
+	SHLXQ        R10, R11, R11
+	ORQ          R11, R9
+	VPAND        burst_packets+packets_length+0(AX)(R10*4), Y1, Y1
+	VPADDD       Y1, Y0, Y0
 	VMOVDQU      Y2, burst_packets+packets_size+0(AX)(R10*4)
 	VPBROADCASTD port_index+0(CX), Y1
 	VPAND        constant8<>+0(SB), Y1, Y1
@@ -603,11 +603,11 @@ group6:
 	CMPQ         R10, DX
 	JCS          group6
 	MOVQ         got+32(FP), AX
-	MOVQ         BX, row_taken+0(AX)
-	MOVQ         SI, row_ipv4+0(AX)
-	MOVQ         DI, row_ipv6+0(AX)
-	MOVQ         R8, row_special+0(AX)
-	MOVQ         R9, row_unscanned+0(AX)
+	MOVQ         BX, row_ipv4+0(AX)
+	MOVQ         SI, row_ipv6+0(AX)
+	MOVQ         DI, row_special+0(AX)
+	MOVQ         R8, row_unscanned+0(AX)
+	MOVQ         R9, row_taken+0(AX)
 	VEXTRACTI128 $1, Y0, X1
 	VPADDD       X1, X0, X0
 	VPUNPCKHQDQ  X0, X0, X1
@@ -708,18 +708,395 @@ DATA constant12<>+16(SB)/8, $0x0000000000000000
 DATA constant12<>+24(SB)/8, $0x0000000000000000
 GLOBL constant12<>(SB), RODATA|NOPTR, $32
 
+// func receiveIPRowAVX2(b *burst, first int, count int, in *port, got *row)
+TEXT ·receiveIPRowAVX2(SB), NOSPLIT, $8-40
+	MOVQ    b+0(FP), AX
+	MOVQ    in+24(FP), CX
+	LEAQ    constant13<>+14(SB), DX
+	MOVQ    DX, (SP)
+	MOVQ    first+8(FP), DX
+	MOVQ    burst_frames+0(AX)(DX*8), BX
+	MOVQ    16(BX), BX
+	MOVL    port_header+0(CX), SI
+	MOVWLZX BX, DI
+	ADDQ    $384, DI
+	MOVWLZX BX, R8
+	ADDQ    SI, R8
+	NEGQ    SI
+	MOVWLZX port_index+0(CX), R9
+	MOVL    port_mac+2(CX), R10
+
+frame2:
+	MOVQ    burst_frames+0(AX)(DX*8), R11
+	CMPQ    16(R11), BX
+	JNE     elsewhere5
+	CMPW    54(R11), DI
+	JCS     odd4
+	MOVQ    (R11), R12
+	ADDQ    R8, R12
+	CMPL    (R12)(SI*1), R10
+	JNE     odd4
+	MOVW    R9, 48(R11)
+	MOVQ    R12, burst_packets+packets_body+0(AX)(DX*8)
+	MOVWLZX 40(R11), R11
+	MOVL    R11, burst_packets+packets_length+0(AX)(DX*4)
+
+next1:
+	ADDQ $1, DX
+	CMPQ DX, count+16(FP)
+	JCS  frame2
+
+done3:
+	MOVQ         got+32(FP), BX
+	MOVQ         DX, row_end+0(BX)
+	VPBROADCASTQ (SP), Y0
+	VMOVDQU      Y0, burst_packets+packets_body+0(AX)(DX*8)
+	VMOVDQU      Y0, burst_packets+packets_body+32(AX)(DX*8)
+	VPXOR        Y0, Y0, Y0
+	VMOVDQU      Y0, burst_packets+packets_length+0(AX)(DX*4)
+	MOVQ         $0, BX
+	MOVQ         $0, SI
+	MOVQ         $0, DI
+	MOVQ         $0, R8
+	MOVQ         first+8(FP), R9
+	VPXOR        Y0, Y0, Y0
+
+group6:
+	MOVQ         burst_packets+packets_body+32(AX)(R9*8), R10
+	MOVQ         burst_packets+packets_body+0(AX)(R9*8), R11
+	VMOVDQU      -12(R11), X1
+	VINSERTI128  $1, -12(R10), Y1, Y1
+	MOVQ         burst_packets+packets_body+40(AX)(R9*8), R10
+	MOVQ         burst_packets+packets_body+8(AX)(R9*8), R11
+	VMOVDQU      -12(R11), X2
+	VINSERTI128  $1, -12(R10), Y2, Y2
+	MOVQ         burst_packets+packets_body+48(AX)(R9*8), R10
+	MOVQ         burst_packets+packets_body+16(AX)(R9*8), R11
+	VMOVDQU      -12(R11), X3
+	VINSERTI128  $1, -12(R10), Y3, Y3
+	MOVQ         burst_packets+packets_body+56(AX)(R9*8), R10
+	MOVQ         burst_packets+packets_body+24(AX)(R9*8), R11
+	VMOVDQU      -12(R11), X4
+	VINSERTI128  $1, -12(R10), Y4, Y4
+	VPUNPCKLDQ   Y2, Y1, Y5
+	VPUNPCKLDQ   Y4, Y3, Y6
+	VPUNPCKLQDQ  Y6, Y5, Y7
+	VPUNPCKHQDQ  Y6, Y5, Y5
+	VPUNPCKHDQ   Y2, Y1, Y1
+	VPUNPCKHDQ   Y4, Y3, Y2
+	VPUNPCKLQDQ  Y2, Y1, Y3
+	VPUNPCKHQDQ  Y2, Y1, Y1
+	VMOVDQU      burst_packets+packets_length+0(AX)(R9*4), Y2
+	VPSUBD       constant14<>+0(SB), Y2, Y2
+	VPBROADCASTD port_addressing+addressing_want+6(CX), Y4
+	VPCMPEQD     Y4, Y5, Y4
+	VPBROADCASTD port_addressing+addressing_want+10(CX), Y5
+	VPXOR        Y5, Y3, Y5
+	VPSLLD       $16, Y5, Y5
+	VPCMPEQD     constant12<>+0(SB), Y5, Y5
+	VPAND        Y5, Y4, Y4
+	VPBROADCASTD port_addressing+addressing_want+2(CX), Y5
+	VPCMPEQD     Y5, Y7, Y5
+	VPCMPGTD     constant6<>+0(SB), Y2, Y6
+	VPAND        Y6, Y5, Y5
+	VPANDN       Y5, Y4, Y4
+	VPSHUFB      constant7<>+0(SB), Y3, Y3
+	VPAND        constant8<>+0(SB), Y3, Y3
+	VPCMPEQD     constant9<>+0(SB), Y3, Y5
+	VPAND        Y4, Y5, Y5
+	VPCMPEQD     constant10<>+0(SB), Y3, Y6
+	VPAND        Y4, Y6, Y6
+	VMOVMSKPS    Y5, R10
+	SHLXQ        R9, R10, R10
+	ORQ          R10, BX
+	VMOVMSKPS    Y6, R10
+	SHLXQ        R9, R10, R10
+	ORQ          R10, SI
+	VPOR         Y6, Y5, Y5
+	VPBROADCASTD port_addressing+addressing_labelled+0(CX), Y6
+	VPCMPEQD     Y6, Y3, Y3
+	VPAND        Y4, Y3, Y3
+	VMOVMSKPS    Y3, R10
+	SHLXQ        R9, R10, R10
+	ORQ          R10, DI
+	VMOVDQU      Y5, burst_packets+packets_incoming+0(AX)(R9*4)
+	VMOVDQU      Y1, burst_interim+interim_cell+0(AX)(R9*4)
+	VPOR         Y3, Y5, Y1
+	VMOVMSKPS    Y1, R10
+	SHLXQ        R9, R10, R10
+	ORQ          R10, R8
+	VPAND        burst_packets+packets_length+0(AX)(R9*4), Y1, Y1
+	VPADDD       Y1, Y0, Y0
+	VMOVDQU      Y2, burst_packets+packets_size+0(AX)(R9*4)
+	VPBROADCASTD port_index+0(CX), Y1
+	VPAND        constant8<>+0(SB), Y1, Y1
+	VMOVDQU      Y1, burst_packets+packets_in+0(AX)(R9*4)
+	VPBROADCASTD port_table+0(CX), Y1
+	VMOVDQU      Y1, burst_packets+packets_target+0(AX)(R9*4)
+	VPXOR        Y1, Y1, Y1
+	VMOVDQU      Y1, burst_packets+packets_top+0(AX)(R9*4)
+	VMOVDQU      Y1, burst_packets+packets_cut+0(AX)(R9*4)
+	ADDQ         $8, R9
+	CMPQ         R9, DX
+	JCS          group6
+	MOVQ         got+32(FP), CX
+	MOVQ         BX, row_ipv4+0(CX)
+	MOVQ         SI, row_ipv6+0(CX)
+	MOVQ         DI, row_unscanned+0(CX)
+	MOVQ         R8, row_taken+0(CX)
+	VEXTRACTI128 $1, Y0, X1
+	VPADDD       X1, X0, X0
+	VPUNPCKHQDQ  X0, X0, X1
+	VPADDD       X1, X0, X0
+	VMOVQ        X0, BX
+	RORXQ        $32, BX, SI
+	ADDL         BX, SI
+	MOVQ         SI, row_bytes+0(CX)
+	MOVQ         first+8(FP), CX
+	MOVQ         $0, BX
+
+group7:
+	VMOVDQU      burst_packets+packets_body+0(AX)(CX*8), Y0
+	VMOVDQU      Y0, burst_packets+packets_payload+0(AX)(CX*8)
+	VMOVDQU      burst_packets+packets_body+32(AX)(CX*8), Y0
+	VMOVDQU      Y0, burst_packets+packets_payload+32(AX)(CX*8)
+	MOVQ         burst_packets+packets_body+32(AX)(CX*8), SI
+	MOVQ         burst_packets+packets_body+0(AX)(CX*8), DI
+	VMOVDQU      4(DI), X0
+	VINSERTI128  $1, 4(SI), Y0, Y0
+	MOVQ         burst_packets+packets_body+40(AX)(CX*8), SI
+	MOVQ         burst_packets+packets_body+8(AX)(CX*8), DI
+	VMOVDQU      4(DI), X1
+	VINSERTI128  $1, 4(SI), Y1, Y1
+	MOVQ         burst_packets+packets_body+48(AX)(CX*8), SI
+	MOVQ         burst_packets+packets_body+16(AX)(CX*8), DI
+	VMOVDQU      4(DI), X2
+	VINSERTI128  $1, 4(SI), Y2, Y2
+	MOVQ         burst_packets+packets_body+56(AX)(CX*8), SI
+	MOVQ         burst_packets+packets_body+24(AX)(CX*8), DI
+	VMOVDQU      4(DI), X3
+	VINSERTI128  $1, 4(SI), Y3, Y3
+	VPUNPCKLDQ   Y1, Y0, Y4
+	VPUNPCKLDQ   Y3, Y2, Y5
+	VPUNPCKLQDQ  Y5, Y4, Y6
+	VPUNPCKHQDQ  Y5, Y4, Y4
+	VPUNPCKHDQ   Y1, Y0, Y0
+	VPUNPCKHDQ   Y3, Y2, Y1
+	VPUNPCKLQDQ  Y1, Y0, Y2
+	VPUNPCKHQDQ  Y1, Y0, Y0
+	VMOVDQU      burst_interim+interim_cell+0(AX)(CX*4), Y1
+	VMOVDQU      burst_packets+packets_size+0(AX)(CX*4), Y3
+	VMOVDQU      Y0, burst_packets+packets_destination+0(AX)(CX*4)
+	VMOVDQU      burst_packets+packets_target+0(AX)(CX*4), Y5
+	VPADDD       Y5, Y5, Y7
+	VMOVDQU      Y7, burst_packets+packets_trie+0(AX)(CX*4)
+	VPSHUFB      constant15<>+0(SB), Y1, Y7
+	VMOVDQU      Y7, burst_packets+packets_total+0(AX)(CX*4)
+	VPCMPGTD     Y3, Y7, Y3
+	VMOVDQU      constant16<>+0(SB), Y8
+	VPCMPGTD     Y7, Y8, Y7
+	VPOR         Y7, Y3, Y3
+	VPBROADCASTD burst_prefixes+8(AX), Y7
+	VPMAXUD      Y7, Y5, Y7
+	VPCMPEQD     Y5, Y7, Y5
+	VPOR         Y5, Y3, Y3
+	VPSLLD       $8, Y2, Y5
+	VPAND        constant19<>+0(SB), Y5, Y5
+	VPAND        constant20<>+0(SB), Y0, Y7
+	VPOR         Y7, Y5, Y5
+	VMOVDQU      constant17<>+0(SB), Y7
+	VPAND        constant21<>+0(SB), Y5, Y8
+	VPSHUFB      Y8, Y7, Y7
+	VPSRLD       $4, Y5, Y5
+	VMOVDQU      constant18<>+0(SB), Y8
+	VPAND        constant21<>+0(SB), Y5, Y5
+	VPSHUFB      Y5, Y8, Y5
+	VPAND        Y5, Y7, Y5
+	VPAND        constant8<>+0(SB), Y5, Y5
+	VPAND        constant20<>+0(SB), Y1, Y7
+	VPXOR        constant22<>+0(SB), Y7, Y7
+	VPOR         Y7, Y5, Y5
+	VPAND        constant20<>+0(SB), Y4, Y7
+	VPSUBD       constant3<>+0(SB), Y7, Y7
+	VPSRLD       $16, Y4, Y8
+	VPADDD       constant3<>+0(SB), Y8, Y8
+	VPCMPGTD     constant23<>+0(SB), Y8, Y9
+	VPSUBD       Y9, Y8, Y8
+	VPSLLD       $16, Y8, Y8
+	VPSUBD       constant3<>+0(SB), Y4, Y9
+	VPBLENDW     $170, Y8, Y9, Y8
+	VMOVDQU      Y8, burst_packets+packets_ttlWord+0(AX)(CX*4)
+	VPSRLD       $4, Y1, Y8
+	VPAND        constant24<>+0(SB), Y8, Y8
+	VPOR         Y7, Y8, Y8
+	VMOVDQU      Y8, burst_packets+packets_stamp+0(AX)(CX*4)
+	VPSRLD       $10, Y1, Y8
+	VPAND        constant25<>+0(SB), Y8, Y8
+	VMOVDQU      Y8, burst_packets+packets_dscp+0(AX)(CX*4)
+	VPCMPGTD     constant12<>+0(SB), Y7, Y7
+	VPANDN       Y7, Y3, Y3
+	VPXOR        constant26<>+0(SB), Y1, Y1
+	VPMADDWD     constant27<>+0(SB), Y1, Y1
+	VPXOR        constant26<>+0(SB), Y6, Y6
+	VPMADDWD     constant27<>+0(SB), Y6, Y6
+	VPXOR        constant26<>+0(SB), Y4, Y4
+	VPMADDWD     constant27<>+0(SB), Y4, Y4
+	VPXOR        constant26<>+0(SB), Y2, Y2
+	VPMADDWD     constant27<>+0(SB), Y2, Y2
+	VPXOR        constant26<>+0(SB), Y0, Y0
+	VPMADDWD     constant27<>+0(SB), Y0, Y0
+	VPADDD       Y6, Y1, Y1
+	VPADDD       Y2, Y4, Y2
+	VPADDD       Y2, Y1, Y1
+	VPADDD       constant28<>+0(SB), Y0, Y0
+	VPADDD       Y0, Y1, Y0
+	VPSRLD       $16, Y0, Y1
+	VPADDD       Y1, Y0, Y0
+	VPANDN       constant8<>+0(SB), Y0, Y0
+	VPOR         Y5, Y0, Y0
+	VPCMPEQD     constant12<>+0(SB), Y0, Y0
+	VPAND        Y0, Y3, Y0
+	VMOVMSKPS    Y0, SI
+	SHLXQ        CX, SI, SI
+	ORQ          SI, BX
+	ADDQ         $8, CX
+	CMPQ         CX, DX
+	JCS          group7
+	MOVQ         got+32(FP), AX
+	ANDQ         row_ipv4+0(AX), BX
+	MOVQ         BX, row_checked+0(AX)
+	VZEROUPPER
+	RET
+
+odd4:
+	MOVQ (SP), R11
+	MOVQ R11, burst_packets+packets_body+0(AX)(DX*8)
+	MOVL $0, burst_packets+packets_length+0(AX)(DX*4)
+	JMP  next1
+
+elsewhere5:
+	MOVQ BX, R12
+	SHRQ $32, R12
+	CMPL 20(R11), R12
+	JNE  done3
+	JMP  odd4
+
+DATA constant13<>+0(SB)/8, $0x0000000000000000
+DATA constant13<>+8(SB)/8, $0x0000000000000000
+DATA constant13<>+16(SB)/8, $0x0000000000000000
+DATA constant13<>+24(SB)/8, $0x0000000000000000
+DATA constant13<>+32(SB)/8, $0x0000000000000000
+DATA constant13<>+40(SB)/8, $0x0000000000000000
+DATA constant13<>+48(SB)/8, $0x0000000000000000
+DATA constant13<>+56(SB)/8, $0x0000000000000000
+GLOBL constant13<>(SB), RODATA|NOPTR, $64
+
+DATA constant14<>+0(SB)/8, $0x0000000e0000000e
+DATA constant14<>+8(SB)/8, $0x0000000e0000000e
+DATA constant14<>+16(SB)/8, $0x0000000e0000000e
+DATA constant14<>+24(SB)/8, $0x0000000e0000000e
+GLOBL constant14<>(SB), RODATA|NOPTR, $32
+
+DATA constant15<>+0(SB)/8, $0x8080060780800203
+DATA constant15<>+8(SB)/8, $0x80800e0f80800a0b
+DATA constant15<>+16(SB)/8, $0x8080060780800203
+DATA constant15<>+24(SB)/8, $0x80800e0f80800a0b
+GLOBL constant15<>(SB), RODATA|NOPTR, $32
+
+DATA constant16<>+0(SB)/8, $0x0000001400000014
+DATA constant16<>+8(SB)/8, $0x0000001400000014
+DATA constant16<>+16(SB)/8, $0x0000001400000014
+DATA constant16<>+24(SB)/8, $0x0000001400000014
+GLOBL constant16<>(SB), RODATA|NOPTR, $32
+
+DATA constant17<>+0(SB)/8, $0x0808080808080809
+DATA constant17<>+8(SB)/8, $0x0a08080808080c08
+DATA constant17<>+16(SB)/8, $0x0808080808080809
+DATA constant17<>+24(SB)/8, $0x0a08080808080c08
+GLOBL constant17<>(SB), RODATA|NOPTR, $32
+
+DATA constant18<>+0(SB)/8, $0x0200000000000001
+DATA constant18<>+8(SB)/8, $0x0808000000040000
+DATA constant18<>+16(SB)/8, $0x0200000000000001
+DATA constant18<>+24(SB)/8, $0x0808000000040000
+GLOBL constant18<>(SB), RODATA|NOPTR, $32
+
+DATA constant19<>+0(SB)/8, $0x0000ff000000ff00
+DATA constant19<>+8(SB)/8, $0x0000ff000000ff00
+DATA constant19<>+16(SB)/8, $0x0000ff000000ff00
+DATA constant19<>+24(SB)/8, $0x0000ff000000ff00
+GLOBL constant19<>(SB), RODATA|NOPTR, $32
+
+DATA constant20<>+0(SB)/8, $0x000000ff000000ff
+DATA constant20<>+8(SB)/8, $0x000000ff000000ff
+DATA constant20<>+16(SB)/8, $0x000000ff000000ff
+DATA constant20<>+24(SB)/8, $0x000000ff000000ff
+GLOBL constant20<>(SB), RODATA|NOPTR, $32
+
+DATA constant21<>+0(SB)/8, $0x0f0f0f0f0f0f0f0f
+DATA constant21<>+8(SB)/8, $0x0f0f0f0f0f0f0f0f
+DATA constant21<>+16(SB)/8, $0x0f0f0f0f0f0f0f0f
+DATA constant21<>+24(SB)/8, $0x0f0f0f0f0f0f0f0f
+GLOBL constant21<>(SB), RODATA|NOPTR, $32
+
+DATA constant22<>+0(SB)/8, $0x0000004500000045
+DATA constant22<>+8(SB)/8, $0x0000004500000045
+DATA constant22<>+16(SB)/8, $0x0000004500000045
+DATA constant22<>+24(SB)/8, $0x0000004500000045
+GLOBL constant22<>(SB), RODATA|NOPTR, $32
+
+DATA constant23<>+0(SB)/8, $0x0000fffe0000fffe
+DATA constant23<>+8(SB)/8, $0x0000fffe0000fffe
+DATA constant23<>+16(SB)/8, $0x0000fffe0000fffe
+DATA constant23<>+24(SB)/8, $0x0000fffe0000fffe
+GLOBL constant23<>(SB), RODATA|NOPTR, $32
+
+DATA constant24<>+0(SB)/8, $0x00000e0000000e00
+DATA constant24<>+8(SB)/8, $0x00000e0000000e00
+DATA constant24<>+16(SB)/8, $0x00000e0000000e00
+DATA constant24<>+24(SB)/8, $0x00000e0000000e00
+GLOBL constant24<>(SB), RODATA|NOPTR, $32
+
+DATA constant25<>+0(SB)/8, $0x0000003f0000003f
+DATA constant25<>+8(SB)/8, $0x0000003f0000003f
+DATA constant25<>+16(SB)/8, $0x0000003f0000003f
+DATA constant25<>+24(SB)/8, $0x0000003f0000003f
+GLOBL constant25<>(SB), RODATA|NOPTR, $32
+
+DATA constant26<>+0(SB)/8, $0x8000800080008000
+DATA constant26<>+8(SB)/8, $0x8000800080008000
+DATA constant26<>+16(SB)/8, $0x8000800080008000
+DATA constant26<>+24(SB)/8, $0x8000800080008000
+GLOBL constant26<>(SB), RODATA|NOPTR, $32
+
+DATA constant27<>+0(SB)/8, $0x0001000100010001
+DATA constant27<>+8(SB)/8, $0x0001000100010001
+DATA constant27<>+16(SB)/8, $0x0001000100010001
+DATA constant27<>+24(SB)/8, $0x0001000100010001
+GLOBL constant27<>(SB), RODATA|NOPTR, $32
+
+DATA constant28<>+0(SB)/8, $0x0005000000050000
+DATA constant28<>+8(SB)/8, $0x0005000000050000
+DATA constant28<>+16(SB)/8, $0x0005000000050000
+DATA constant28<>+24(SB)/8, $0x0005000000050000
+GLOBL constant28<>(SB), RODATA|NOPTR, $32
+
 // func scanStacksAVX2(b *burst, frames set) (unsound set, special set)
 TEXT ·scanStacksAVX2(SB), NOSPLIT, $0-32
 	MOVQ    b+0(FP), AX
 	MOVQ    $0, unsound+16(FP)
 	MOVQ    $0, CX
-	VMOVDQU constant13<>+0(SB), Y0
-	VMOVDQU constant14<>+0(SB), Y1
-	VMOVDQU constant15<>+0(SB), Y2
-	VMOVDQU constant16<>+0(SB), Y3
+	VMOVDQU constant29<>+0(SB), Y0
+	VMOVDQU constant30<>+0(SB), Y1
+	VMOVDQU constant31<>+0(SB), Y2
+	VMOVDQU constant32<>+0(SB), Y3
 	MOVQ    frames+8(FP), DX
+	CMPQ    DX, $-1
+	JNE     skip1
+	MOVQ    $-1, DX
 
-frame2:
+skip1:
+frame3:
 	TZCNTQ    DX, BX
 	MOVQ      burst_packets+packets_body+0(AX)(BX*8), SI
 	VPAND     (SI), Y0, Y4
@@ -733,14 +1110,14 @@ frame2:
 	MOVWLZX   DI, R8
 	SHRQ      $16, DI
 	TESTQ     DI, DI
-	JEQ       deeper5
+	JEQ       deeper6
 
-ended4:
+ended5:
 	TZCNTQ  DI, DI
 	ADDQ    $1, DI
 	RORXQ   $62, DI, R9
 	CMPL    R9, burst_packets+packets_size+0(AX)(BX*4)
-	JHI     other3
+	JHI     other4
 	MOVL    DI, burst_packets+packets_depth+0(AX)(BX*4)
 	MOVBEL  (SI), SI
 	MOVL    SI, burst_packets+packets_incoming+0(AX)(BX*4)
@@ -751,22 +1128,22 @@ ended4:
 	ORQ     R8, CX
 	MOVQ    DI, burst_packets+packets_specials+0(AX)(BX*8)
 
-next1:
+next2:
 	BLSRQ DX, DX
-	JNE   frame2
+	JNE   frame3
 	MOVQ  CX, special+24(FP)
 	VZEROUPPER
 	RET
 
-other3:
+other4:
 	BLSIQ DX, BX
 	ORQ   BX, unsound+16(FP)
-	JMP   next1
+	JMP   next2
 
-deeper5:
+deeper6:
 	MOVQ $12, R9
 
-block6:
+block7:
 	VPAND     (SI)(R9*4), Y0, Y4
 	VPCMPEQW  Y1, Y4, Y4
 	VPAND     32(SI)(R9*4), X0, X5
@@ -781,48 +1158,52 @@ block6:
 	ORQ       R11, R8
 	SHLXQ     R9, R10, R10
 	ORQ       R10, DI
-	JNE       ended4
+	JNE       ended5
 	ADDQ      $12, R9
 	CMPQ      R9, $60
-	JCS       block6
-	JMP       other3
+	JCS       block7
+	JMP       other4
 
-DATA constant13<>+0(SB)/8, $0x0001ffff0001ffff
-DATA constant13<>+8(SB)/8, $0x0001ffff0001ffff
-DATA constant13<>+16(SB)/8, $0x0001ffff0001ffff
-DATA constant13<>+24(SB)/8, $0x0001ffff0001ffff
-GLOBL constant13<>(SB), RODATA|NOPTR, $32
+DATA constant29<>+0(SB)/8, $0x0001ffff0001ffff
+DATA constant29<>+8(SB)/8, $0x0001ffff0001ffff
+DATA constant29<>+16(SB)/8, $0x0001ffff0001ffff
+DATA constant29<>+24(SB)/8, $0x0001ffff0001ffff
+GLOBL constant29<>(SB), RODATA|NOPTR, $32
 
-DATA constant14<>+0(SB)/8, $0x0001000000010000
-DATA constant14<>+8(SB)/8, $0x0001000000010000
-DATA constant14<>+16(SB)/8, $0x0001000000010000
-DATA constant14<>+24(SB)/8, $0x0001000000010000
-GLOBL constant14<>(SB), RODATA|NOPTR, $32
+DATA constant30<>+0(SB)/8, $0x0001000000010000
+DATA constant30<>+8(SB)/8, $0x0001000000010000
+DATA constant30<>+16(SB)/8, $0x0001000000010000
+DATA constant30<>+24(SB)/8, $0x0001000000010000
+GLOBL constant30<>(SB), RODATA|NOPTR, $32
 
-DATA constant15<>+0(SB)/8, $0x0e0c0a0806040200
-DATA constant15<>+8(SB)/8, $0x0f0d0b0907050301
-DATA constant15<>+16(SB)/8, $0x0e0c0a0806040200
-DATA constant15<>+24(SB)/8, $0x0f0d0b0907050301
-GLOBL constant15<>(SB), RODATA|NOPTR, $32
+DATA constant31<>+0(SB)/8, $0x0e0c0a0806040200
+DATA constant31<>+8(SB)/8, $0x0f0d0b0907050301
+DATA constant31<>+16(SB)/8, $0x0e0c0a0806040200
+DATA constant31<>+24(SB)/8, $0x0f0d0b0907050301
+GLOBL constant31<>(SB), RODATA|NOPTR, $32
 
-DATA constant16<>+0(SB)/8, $0x0000000400000000
-DATA constant16<>+8(SB)/8, $0x0000000500000001
-DATA constant16<>+16(SB)/8, $0x0000000600000002
-DATA constant16<>+24(SB)/8, $0x0000000700000003
-GLOBL constant16<>(SB), RODATA|NOPTR, $32
+DATA constant32<>+0(SB)/8, $0x0000000400000000
+DATA constant32<>+8(SB)/8, $0x0000000500000001
+DATA constant32<>+16(SB)/8, $0x0000000600000002
+DATA constant32<>+24(SB)/8, $0x0000000700000003
+GLOBL constant32<>(SB), RODATA|NOPTR, $32
 
 // func walkAVX2(b *burst, frames set) (unsound set)
 TEXT ·walkAVX2(SB), NOSPLIT, $0-24
 	MOVQ    b+0(FP), AX
 	MOVQ    $0, unsound+16(FP)
-	VMOVDQU constant17<>+0(SB), Y0
-	VMOVDQU constant18<>+0(SB), Y1
-	VMOVDQU constant15<>+0(SB), Y2
-	VMOVDQU constant16<>+0(SB), Y3
+	VMOVDQU constant33<>+0(SB), Y0
+	VMOVDQU constant34<>+0(SB), Y1
+	VMOVDQU constant31<>+0(SB), Y2
+	VMOVDQU constant32<>+0(SB), Y3
 	VPXOR   Y4, Y4, Y4
 	MOVQ    frames+8(FP), CX
+	CMPQ    CX, $-1
+	JNE     skip1
+	MOVQ    $-1, CX
 
-frame2:
+skip1:
+frame3:
 	TZCNTQ    CX, DX
 	RORXQ     $61, DX, BX
 	MOVQ      burst_packets+packets_body+0(AX)(DX*8), SI
@@ -844,25 +1225,25 @@ frame2:
 	MOVQ      R9, burst_stacks+stack_data+0(AX)(BX*8)
 	MOVQ      R8, burst_stacks+stack_long+0(AX)(BX*8)
 	CMPQ      DI, $12
-	JHI       deeper4
+	JHI       deeper5
 
-noted3:
+noted4:
 	MOVQ burst_packets+packets_specials+0(AX)(DX*8), R8
 	MOVQ $0, R9
 	MOVQ $0, R10
 
-special6:
+special7:
 	TZCNTQ  R8, R12
 	MOVBEL  (SI)(R12*4), R11
 	SHRQ    $12, R11
 	CMPQ    R11, $4
-	JNE     indicator9
+	JNE     indicator10
 	MOVBEL  4(SI)(R12*4), R13
 	MOVBLZX R13, R11
 	SHRQ    $4, R11
 	LEAQ    2(R12)(R11*1), R14
 	CMPQ    R14, DI
-	JHI     unsound5
+	JHI     unsound6
 	MOVQ    $4, R14
 	SHLXQ   R11, R14, R11
 	SUBQ    $1, R11
@@ -875,16 +1256,16 @@ special6:
 	SHRQ    $9, R13
 	ANDQ    $3, R13
 	CMPQ    R13, $3
-	JEQ     unsound5
+	JEQ     unsound6
 	LEAQ    burst_stacks+stack_inScope+0(AX)(BX*8), R14
 	ORQ     R12, (R14)(R13*8)
 
-spanned7:
+spanned8:
 	ORQ   R11, R10
 	ANDNQ R8, R11, R8
-	JNE   special6
+	JNE   special7
 
-walked8:
+walked9:
 	MOVQ  R10, burst_stacks+stack_spans+0(AX)(BX*8)
 	MOVQ  R9, burst_stacks+stack_heads+0(AX)(BX*8)
 	MOVQ  burst_stacks+stack_long+0(AX)(BX*8), SI
@@ -892,9 +1273,9 @@ walked8:
 	MOVQ  SI, burst_stacks+stack_long+0(AX)(BX*8)
 	SETNE burst_interim+interim_flags+0(AX)(DX*1)
 
-next1:
+next2:
 	BLSRQ     CX, CX
-	JNE       frame2
+	JNE       frame3
 	VMOVDQU   burst_interim+interim_flags+32(AX), Y0
 	VPSLLD    $7, Y0, Y0
 	VPMOVMSKB Y0, CX
@@ -905,9 +1286,13 @@ next1:
 	ORQ       DX, CX
 	ANDQ      frames+8(FP), CX
 	CMPQ      CX, $0
-	JEQ       skip10
+	JEQ       skip11
+	CMPQ      CX, $-1
+	JNE       skip12
+	MOVQ      $-1, CX
 
-frame12:
+skip12:
+frame14:
 	TZCNTQ CX, DX
 	RORXQ  $61, DX, BX
 	MOVQ   burst_packets+packets_body+0(AX)(DX*8), DX
@@ -916,7 +1301,7 @@ frame12:
 	MOVQ   burst_stacks+stack_data+0(AX)(BX*8), R8
 	ANDQ   SI, R8
 
-long14:
+long16:
 	TZCNTQ  DI, R9
 	MOVBLZX 3(DX)(R9*4), R9
 	ANDQ    $7, R9
@@ -925,25 +1310,25 @@ long14:
 	SHLXQ   R9, R10, R9
 	SUBQ    R10, R9
 	ANDNQ   R9, R8, R10
-	JNE     other13
+	JNE     other15
 	ANDNQ   SI, R9, SI
 	BLSRQ   DI, DI
 	ANDNQ   DI, R9, DI
-	JNE     long14
+	JNE     long16
 	MOVQ    SI, burst_stacks+stack_heads+0(AX)(BX*8)
 
-next11:
+next13:
 	BLSRQ CX, CX
-	JNE   frame12
+	JNE   frame14
 
-skip10:
+skip11:
 	VZEROUPPER
 	RET
 
-deeper4:
+deeper5:
 	MOVQ $12, R8
 
-block15:
+block17:
 	VPAND     (SI)(R8*4), Y0, Y5
 	VPCMPEQW  Y1, Y5, Y5
 	VPAND     32(SI)(R8*4), X0, X6
@@ -960,51 +1345,51 @@ block15:
 	ORQ       R9, burst_stacks+stack_long+0(AX)(BX*8)
 	ADDQ      $12, R8
 	CMPQ      R8, DI
-	JCS       block15
-	JMP       noted3
+	JCS       block17
+	JMP       noted4
 
-unsound5:
+unsound6:
 	BLSIQ CX, BX
 	ORQ   BX, unsound+16(FP)
 	MOVB  $0, burst_interim+interim_flags+0(AX)(DX*1)
-	JMP   next1
+	JMP   next2
 
-indicator9:
+indicator10:
 	TESTQ $-3, R11
-	JEQ   null16
+	JEQ   null18
 	CMPQ  R11, $7
-	JNE   unsound5
+	JNE   unsound6
 	ADDQ  $1, R12
 	CMPQ  R12, DI
-	JCC   unsound5
+	JCC   unsound6
 	BLSIQ R8, R11
 	LEAQ  (R11)(R11*2), R11
 	CMPB  burst_stacks+stack_entropy+0(AX)(BX*8), $0
-	JNE   spanned7
+	JNE   spanned8
 	MOVB  R12, burst_stacks+stack_entropy+0(AX)(BX*8)
-	JMP   spanned7
+	JMP   spanned8
 
-other13:
+other15:
 	BLSIQ CX, DX
 	ORQ   DX, unsound+16(FP)
-	JMP   next11
+	JMP   next13
 
-null16:
+null18:
 	BLSRQ R8, R8
-	JNE   special6
-	JMP   walked8
+	JNE   special7
+	JMP   walked9
 
-DATA constant17<>+0(SB)/8, $0x0700008007000080
-DATA constant17<>+8(SB)/8, $0x0700008007000080
-DATA constant17<>+16(SB)/8, $0x0700008007000080
-DATA constant17<>+24(SB)/8, $0x0700008007000080
-GLOBL constant17<>(SB), RODATA|NOPTR, $32
+DATA constant33<>+0(SB)/8, $0x0700008007000080
+DATA constant33<>+8(SB)/8, $0x0700008007000080
+DATA constant33<>+16(SB)/8, $0x0700008007000080
+DATA constant33<>+24(SB)/8, $0x0700008007000080
+GLOBL constant33<>(SB), RODATA|NOPTR, $32
 
-DATA constant18<>+0(SB)/8, $0x0000008000000080
-DATA constant18<>+8(SB)/8, $0x0000008000000080
-DATA constant18<>+16(SB)/8, $0x0000008000000080
-DATA constant18<>+24(SB)/8, $0x0000008000000080
-GLOBL constant18<>(SB), RODATA|NOPTR, $32
+DATA constant34<>+0(SB)/8, $0x0000008000000080
+DATA constant34<>+8(SB)/8, $0x0000008000000080
+DATA constant34<>+16(SB)/8, $0x0000008000000080
+DATA constant34<>+24(SB)/8, $0x0000008000000080
+GLOBL constant34<>(SB), RODATA|NOPTR, $32
 
 // func lookUpTopAVX2(b *burst, frames set) (others set, switched set, ending set)
 TEXT ·lookUpTopAVX2(SB), NOSPLIT, $0-40
@@ -1017,43 +1402,94 @@ TEXT ·lookUpTopAVX2(SB), NOSPLIT, $0-40
 	MOVQ         $0, DI
 	VPBROADCASTD burst_labels+8(AX), Y0
 	MOVQ         frames+8(FP), R8
+	CMPQ         R8, $-1
+	JNE          skip1
+	MOVQ         $-1, R8
 
-group1:
+skip1:
+group2:
 	TZCNTQ  R8, R9
 	ANDQ    $-8, R9
 	VMOVDQU burst_packets+packets_incoming+0(AX)(R9*4), Y1
 	VPSRLD  $12, Y1, Y1
 	VPSRLD  $8, Y1, Y2
-	VPMULLD constant19<>+0(SB), Y2, Y2
+	VPMULLD constant35<>+0(SB), Y2, Y2
 	VMOVDQU Y2, burst_interim+interim_page+0(AX)(R9*4)
 	VPAND   constant20<>+0(SB), Y1, Y1
-	VPMULLW constant21<>+0(SB), Y1, Y1
+	VPMULLW constant36<>+0(SB), Y1, Y1
 	VPADDD  Y0, Y1, Y1
 	VMOVDQU Y1, burst_interim+interim_place+0(AX)(R9*4)
 	MOVQ    $-256, R10
 	SHLXQ   R9, R10, R9
 	ANDQ    R9, R8
-	JNE     group1
+	JNE     group2
 	MOVQ    frames+8(FP), R8
+	CMPQ    R8, $-1
+	JNE     skip3
+	MOVQ    $-1, R8
 
-frame3:
+skip3:
+group4:
 	TZCNTQ     R8, R9
+	ANDQ       $-8, R9
+	LEAQ       (R9)(R9*1), R10
 	MOVL       burst_interim+interim_place+0(AX)(R9*4), R10
 	MOVL       burst_interim+interim_page+0(AX)(R9*4), R11
 	ADDQ       (CX)(R11*1), R10
 	PREFETCHT0 (R10)
 	MOVQ       R10, burst_packets+packets_topSeat+0(AX)(R9*8)
-	BLSRQ      R8, R8
-	JNE        frame3
+	MOVL       burst_interim+interim_place+4(AX)(R9*4), R10
+	MOVL       burst_interim+interim_page+4(AX)(R9*4), R11
+	ADDQ       (CX)(R11*1), R10
+	PREFETCHT0 (R10)
+	MOVQ       R10, burst_packets+packets_topSeat+8(AX)(R9*8)
+	MOVL       burst_interim+interim_place+8(AX)(R9*4), R10
+	MOVL       burst_interim+interim_page+8(AX)(R9*4), R11
+	ADDQ       (CX)(R11*1), R10
+	PREFETCHT0 (R10)
+	MOVQ       R10, burst_packets+packets_topSeat+16(AX)(R9*8)
+	MOVL       burst_interim+interim_place+12(AX)(R9*4), R10
+	MOVL       burst_interim+interim_page+12(AX)(R9*4), R11
+	ADDQ       (CX)(R11*1), R10
+	PREFETCHT0 (R10)
+	MOVQ       R10, burst_packets+packets_topSeat+24(AX)(R9*8)
+	MOVL       burst_interim+interim_place+16(AX)(R9*4), R10
+	MOVL       burst_interim+interim_page+16(AX)(R9*4), R11
+	ADDQ       (CX)(R11*1), R10
+	PREFETCHT0 (R10)
+	MOVQ       R10, burst_packets+packets_topSeat+32(AX)(R9*8)
+	MOVL       burst_interim+interim_place+20(AX)(R9*4), R10
+	MOVL       burst_interim+interim_page+20(AX)(R9*4), R11
+	ADDQ       (CX)(R11*1), R10
+	PREFETCHT0 (R10)
+	MOVQ       R10, burst_packets+packets_topSeat+40(AX)(R9*8)
+	MOVL       burst_interim+interim_place+24(AX)(R9*4), R10
+	MOVL       burst_interim+interim_page+24(AX)(R9*4), R11
+	ADDQ       (CX)(R11*1), R10
+	PREFETCHT0 (R10)
+	MOVQ       R10, burst_packets+packets_topSeat+48(AX)(R9*8)
+	MOVL       burst_interim+interim_place+28(AX)(R9*4), R10
+	MOVL       burst_interim+interim_page+28(AX)(R9*4), R11
+	ADDQ       (CX)(R11*1), R10
+	PREFETCHT0 (R10)
+	MOVQ       R10, burst_packets+packets_topSeat+56(AX)(R9*8)
+	MOVQ       $-256, R10
+	SHLXQ      R9, R10, R9
+	ANDQ       R9, R8
+	JNE        group4
 	MOVQ       frames+8(FP), R8
+	CMPQ       R8, $-1
+	JNE        skip5
+	MOVQ       $-1, R8
 
-frame5:
+skip5:
+frame7:
 	TZCNTQ  R8, R9
 	MOVL    burst_interim+interim_page+0(AX)(R9*4), R10
 	MOVQ    burst_packets+packets_topSeat+0(AX)(R9*8), R11
 	MOVL    16(CX)(R10*1), R10
 	CMPL    R10, 28(R11)
-	JNE     other6
+	JNE     other8
 	MOVL    burst_packets+packets_length+0(AX)(R9*4), R10
 	ADDQ    $1, (R11)
 	ADDQ    R10, 8(R11)
@@ -1071,9 +1507,9 @@ frame5:
 	ADDQ    DX, R10
 	MOVQ    R10, burst_packets+packets_way+0(AX)(R9*8)
 
-next4:
+next6:
 	BLSRQ        R8, R8
-	JNE          frame5
+	JNE          frame7
 	MOVQ         $0, CX
 	MOVQ         $0, DX
 	VMOVD        BX, X0
@@ -1081,9 +1517,13 @@ next4:
 	MOVQ         others+16(FP), BX
 	ANDNQ        frames+8(FP), BX, BX
 	CMPQ         BX, $0
-	JEQ          skip7
+	JEQ          skip9
+	CMPQ         BX, $-1
+	JNE          skip10
+	MOVQ         $-1, BX
 
-group8:
+skip10:
+group11:
 	TZCNTQ       BX, SI
 	ANDQ         $-8, SI
 	VMOVDQU      burst_packets+packets_handling+0(AX)(SI*4), Y1
@@ -1091,11 +1531,11 @@ group8:
 	SHRXQ        SI, BX, DI
 	VMOVD        DI, X2
 	VPBROADCASTD X2, Y2
-	VPAND        constant22<>+0(SB), Y2, Y2
-	VPCMPEQD     constant22<>+0(SB), Y2, Y2
+	VPAND        constant37<>+0(SB), Y2, Y2
+	VPCMPEQD     constant37<>+0(SB), Y2, Y2
 	VPAND        Y2, Y1, Y1
 	VPCMPGTD     constant12<>+0(SB), Y1, Y2
-	VPCMPGTD     constant23<>+0(SB), Y1, Y3
+	VPCMPGTD     constant38<>+0(SB), Y1, Y3
 	VMOVDQU      burst_packets+packets_target+0(AX)(SI*4), Y4
 	VPMAXUD      Y0, Y4, Y5
 	VPCMPEQD     Y4, Y5, Y4
@@ -1108,22 +1548,22 @@ group8:
 	VMOVMSKPS    Y2, DI
 	SHLXQ        SI, DI, DI
 	ORQ          DI, CX
-	VPCMPEQD     constant24<>+0(SB), Y1, Y1
+	VPCMPEQD     constant39<>+0(SB), Y1, Y1
 	VMOVMSKPS    Y1, DI
 	SHLXQ        SI, DI, DI
 	ORQ          DI, DX
 	MOVQ         $-256, DI
 	SHLXQ        SI, DI, SI
 	ANDQ         SI, BX
-	JNE          group8
+	JNE          group11
 
-skip7:
+skip9:
 	MOVQ  CX, switched+24(FP)
 	MOVQ  DX, ending+32(FP)
 	MOVQ  $0, DX
 	VPXOR Y0, Y0, Y0
 
-kind9:
+kind12:
 	VPCMPEQB  burst_interim+interim_sorts+32(AX), Y0, Y1
 	VPMOVMSKB Y1, BX
 	SHLQ      $32, BX
@@ -1132,59 +1572,53 @@ kind9:
 	ORQ       SI, BX
 	ANDQ      CX, BX
 	ORQ       BX, burst_sets+sets_byKind+0(AX)(DX*8)
-	VPADDB    constant25<>+0(SB), Y0, Y0
+	VPADDB    constant40<>+0(SB), Y0, Y0
 	ADDQ      $1, DX
 	XORQ      BX, CX
-	JNE       kind9
+	JNE       kind12
 	VZEROUPPER
 	RET
 
-other6:
+other8:
 	BLSIQ R8, R9
 	ORQ   R9, others+16(FP)
-	JMP   next4
+	JMP   next6
 
-DATA constant19<>+0(SB)/8, $0x0000001800000018
-DATA constant19<>+8(SB)/8, $0x0000001800000018
-DATA constant19<>+16(SB)/8, $0x0000001800000018
-DATA constant19<>+24(SB)/8, $0x0000001800000018
-GLOBL constant19<>(SB), RODATA|NOPTR, $32
+DATA constant35<>+0(SB)/8, $0x0000001800000018
+DATA constant35<>+8(SB)/8, $0x0000001800000018
+DATA constant35<>+16(SB)/8, $0x0000001800000018
+DATA constant35<>+24(SB)/8, $0x0000001800000018
+GLOBL constant35<>(SB), RODATA|NOPTR, $32
 
-DATA constant20<>+0(SB)/8, $0x000000ff000000ff
-DATA constant20<>+8(SB)/8, $0x000000ff000000ff
-DATA constant20<>+16(SB)/8, $0x000000ff000000ff
-DATA constant20<>+24(SB)/8, $0x000000ff000000ff
-GLOBL constant20<>(SB), RODATA|NOPTR, $32
+DATA constant36<>+0(SB)/8, $0x0000002000000020
+DATA constant36<>+8(SB)/8, $0x0000002000000020
+DATA constant36<>+16(SB)/8, $0x0000002000000020
+DATA constant36<>+24(SB)/8, $0x0000002000000020
+GLOBL constant36<>(SB), RODATA|NOPTR, $32
 
-DATA constant21<>+0(SB)/8, $0x0000002000000020
-DATA constant21<>+8(SB)/8, $0x0000002000000020
-DATA constant21<>+16(SB)/8, $0x0000002000000020
-DATA constant21<>+24(SB)/8, $0x0000002000000020
-GLOBL constant21<>(SB), RODATA|NOPTR, $32
+DATA constant37<>+0(SB)/8, $0x0000000200000001
+DATA constant37<>+8(SB)/8, $0x0000000800000004
+DATA constant37<>+16(SB)/8, $0x0000002000000010
+DATA constant37<>+24(SB)/8, $0x0000008000000040
+GLOBL constant37<>(SB), RODATA|NOPTR, $32
 
-DATA constant22<>+0(SB)/8, $0x0000000200000001
-DATA constant22<>+8(SB)/8, $0x0000000800000004
-DATA constant22<>+16(SB)/8, $0x0000002000000010
-DATA constant22<>+24(SB)/8, $0x0000008000000040
-GLOBL constant22<>(SB), RODATA|NOPTR, $32
+DATA constant38<>+0(SB)/8, $0x0000000300000003
+DATA constant38<>+8(SB)/8, $0x0000000300000003
+DATA constant38<>+16(SB)/8, $0x0000000300000003
+DATA constant38<>+24(SB)/8, $0x0000000300000003
+GLOBL constant38<>(SB), RODATA|NOPTR, $32
 
-DATA constant23<>+0(SB)/8, $0x0000000300000003
-DATA constant23<>+8(SB)/8, $0x0000000300000003
-DATA constant23<>+16(SB)/8, $0x0000000300000003
-DATA constant23<>+24(SB)/8, $0x0000000300000003
-GLOBL constant23<>(SB), RODATA|NOPTR, $32
+DATA constant39<>+0(SB)/8, $0x0000000400000004
+DATA constant39<>+8(SB)/8, $0x0000000400000004
+DATA constant39<>+16(SB)/8, $0x0000000400000004
+DATA constant39<>+24(SB)/8, $0x0000000400000004
+GLOBL constant39<>(SB), RODATA|NOPTR, $32
 
-DATA constant24<>+0(SB)/8, $0x0000000400000004
-DATA constant24<>+8(SB)/8, $0x0000000400000004
-DATA constant24<>+16(SB)/8, $0x0000000400000004
-DATA constant24<>+24(SB)/8, $0x0000000400000004
-GLOBL constant24<>(SB), RODATA|NOPTR, $32
-
-DATA constant25<>+0(SB)/8, $0x0101010101010101
-DATA constant25<>+8(SB)/8, $0x0101010101010101
-DATA constant25<>+16(SB)/8, $0x0101010101010101
-DATA constant25<>+24(SB)/8, $0x0101010101010101
-GLOBL constant25<>(SB), RODATA|NOPTR, $32
+DATA constant40<>+0(SB)/8, $0x0101010101010101
+DATA constant40<>+8(SB)/8, $0x0101010101010101
+DATA constant40<>+16(SB)/8, $0x0101010101010101
+DATA constant40<>+24(SB)/8, $0x0101010101010101
+GLOBL constant40<>(SB), RODATA|NOPTR, $32
 
 // func withShapeAVX2(b *burst, frames set) (shaped set)
 TEXT ·withShapeAVX2(SB), NOSPLIT, $0-24
@@ -1196,8 +1630,12 @@ TEXT ·withShapeAVX2(SB), NOSPLIT, $0-24
 	VPBROADCASTD burst_likeness+likeness_mostDepth+0(AX), Y3
 	VPBROADCASTD burst_likeness+likeness_size+0(AX), Y4
 	MOVQ         frames+8(FP), DX
+	CMPQ         DX, $-1
+	JNE          skip1
+	MOVQ         $-1, DX
 
-group1:
+skip1:
+group2:
 	TZCNTQ    DX, BX
 	ANDQ      $-8, BX
 	VMOVDQU   burst_packets+packets_depth+0(AX)(BX*4), Y5
@@ -1219,7 +1657,7 @@ group1:
 	MOVQ      $-256, SI
 	SHLXQ     BX, SI, BX
 	ANDQ      BX, DX
-	JNE       group1
+	JNE       group2
 	ANDQ      frames+8(FP), CX
 	MOVQ      CX, shaped+16(FP)
 	VZEROUPPER
@@ -1234,15 +1672,19 @@ TEXT ·withWordsAVX2(SB), NOSPLIT, $0-32
 	MOVQ    burst_packets+packets_body+0(AX)(DX*8), DX
 	VMOVDQU (DX)(CX*4), Y1
 	MOVQ    frames+8(FP), DX
+	CMPQ    DX, $-1
+	JNE     skip1
+	MOVQ    $-1, DX
 
-frame2:
+skip1:
+frame3:
 	TZCNTQ    DX, BX
 	MOVQ      burst_packets+packets_body+0(AX)(BX*8), SI
 	VPXOR     (SI)(CX*4), Y1, Y2
 	VPTEST    Y0, Y2
 	SETEQ     burst_interim+interim_flags+0(AX)(BX*1)
 	BLSRQ     DX, DX
-	JNE       frame2
+	JNE       frame3
 	VMOVDQU   burst_interim+interim_flags+32(AX), Y0
 	VPSLLD    $7, Y0, Y0
 	VPMOVMSKB Y0, CX
@@ -1261,21 +1703,25 @@ TEXT ·sumLengthsAVX2(SB), NOSPLIT, $0-24
 	MOVQ  b+0(FP), AX
 	VPXOR Y0, Y0, Y0
 	MOVQ  frames+8(FP), CX
+	CMPQ  CX, $-1
+	JNE   skip1
+	MOVQ  $-1, CX
 
-group1:
+skip1:
+group2:
 	TZCNTQ       CX, DX
 	ANDQ         $-8, DX
 	SHRXQ        DX, CX, BX
 	VMOVD        BX, X1
 	VPBROADCASTD X1, Y1
-	VPAND        constant22<>+0(SB), Y1, Y1
-	VPCMPEQD     constant22<>+0(SB), Y1, Y1
+	VPAND        constant37<>+0(SB), Y1, Y1
+	VPCMPEQD     constant37<>+0(SB), Y1, Y1
 	VPAND        burst_packets+packets_length+0(AX)(DX*4), Y1, Y1
 	VPADDD       Y1, Y0, Y0
 	MOVQ         $-256, BX
 	SHLXQ        DX, BX, DX
 	ANDQ         DX, CX
-	JNE          group1
+	JNE          group2
 	VEXTRACTI128 $1, Y0, X1
 	VPADDD       X1, X0, X0
 	VPUNPCKHQDQ  X0, X0, X1
@@ -1295,16 +1741,20 @@ TEXT ·endStacksAVX2(SB), NOSPLIT, $0-32
 	VMOVD        DX, X0
 	VPBROADCASTD X0, Y0
 	MOVQ         frames+8(FP), DX
+	CMPQ         DX, $-1
+	JNE          skip1
+	MOVQ         $-1, DX
 
-group1:
+skip1:
+group2:
 	TZCNTQ       DX, BX
 	ANDQ         $-8, BX
 	VPCMPEQD     burst_packets+packets_depth+0(AX)(BX*4), Y0, Y1
 	SHRXQ        BX, DX, SI
 	VMOVD        SI, X2
 	VPBROADCASTD X2, Y2
-	VPAND        constant22<>+0(SB), Y2, Y2
-	VPCMPEQD     constant22<>+0(SB), Y2, Y2
+	VPAND        constant37<>+0(SB), Y2, Y2
+	VPCMPEQD     constant37<>+0(SB), Y2, Y2
 	VPAND        Y2, Y1, Y1
 	VMOVDQU      burst_packets+packets_top+0(AX)(BX*4), Y2
 	VBLENDVPS    Y1, Y0, Y2, Y2
@@ -1318,7 +1768,7 @@ group1:
 	MOVQ         $-256, SI
 	SHLXQ        BX, SI, BX
 	ANDQ         BX, DX
-	JNE          group1
+	JNE          group2
 	MOVQ         CX, ended+24(FP)
 	VZEROUPPER
 	RET
@@ -1327,8 +1777,12 @@ group1:
 TEXT ·endNestedAVX2(SB), NOSPLIT, $8-32
 	MOVQ b+0(FP), AX
 	MOVQ frames+8(FP), CX
+	CMPQ CX, $-1
+	JNE  skip1
+	MOVQ $-1, CX
 
-frame2:
+skip1:
+frame3:
 	TZCNTQ    CX, DX
 	MOVL      burst_packets+packets_depth+0(AX)(DX*4), BX
 	MOVL      BX, burst_packets+packets_top+0(AX)(DX*4)
@@ -1341,7 +1795,7 @@ frame2:
 	LEAQ      burst_stacks+0(AX)(SI*8), SI
 	MOVQ      burst_sets+sets_special+0(AX), DI
 	BTQ       DX, DI
-	LEAQ      constant26<>+0(SB), DI
+	LEAQ      constant13<>+0(SB), DI
 	CMOVQCC   DI, SI
 	MOVQ      stack_spans+0(SI), SI
 	NOTQ      SI
@@ -1350,7 +1804,7 @@ frame2:
 	MOVQ      BX, burst_interim+interim_heads+0(AX)(DX*8)
 	SETNE     burst_interim+interim_flags+0(AX)(DX*1)
 	BLSRQ     CX, CX
-	JNE       frame2
+	JNE       frame3
 	VMOVDQU   burst_interim+interim_flags+32(AX), Y0
 	VPSLLD    $7, Y0, Y0
 	VPMOVMSKB Y0, CX
@@ -1364,14 +1818,18 @@ frame2:
 	MOVQ      DX, (SP)
 	MOVQ      burst_labels+0(AX), DX
 	CMPQ      CX, $0
-	JEQ       skip3
+	JEQ       skip4
 	MOVQ      CX, BX
+	CMPQ      BX, $-1
+	JNE       skip5
+	MOVQ      $-1, BX
 
-frame5:
+skip5:
+frame7:
 	TZCNTQ  BX, SI
 	MOVQ    burst_interim+interim_heads+0(AX)(SI*8), DI
 	BLSRQ   DI, R8
-	JNE     other6
+	JNE     other8
 	MOVQ    burst_packets+packets_body+0(AX)(SI*8), R8
 	TZCNTQ  DI, DI
 	MOVBEL  (R8)(DI*4), DI
@@ -1384,9 +1842,9 @@ frame5:
 	ADDQ    (DX)(R8*8), R9
 	MOVL    16(DX)(R8*8), R8
 	CMPL    R8, 28(R9)
-	JNE     other6
+	JNE     other8
 	CMPB    20(R9), $4
-	JNE     other6
+	JNE     other8
 	MOVBLZX burst_packets+packets_handling+handling_mode+0(AX)(SI*4), R8
 	CMPL    burst_compiled+compiled_pipeTTL+0(AX)(R8*4), $0
 	CMOVLEQ burst_packets+packets_incoming+0(AX)(SI*4), DI
@@ -1402,11 +1860,11 @@ frame5:
 	MOVL    16(R9), DI
 	MOVL    DI, burst_packets+packets_target+0(AX)(SI*4)
 
-next4:
+next6:
 	BLSRQ BX, BX
-	JNE   frame5
+	JNE   frame7
 
-skip3:
+skip4:
 	MOVQ  (SP), AX
 	ANDNQ CX, AX, CX
 	MOVQ  CX, nested+24(FP)
@@ -1415,22 +1873,12 @@ skip3:
 	VZEROUPPER
 	RET
 
-other6:
+other8:
 	MOVL  $0, burst_packets+packets_top+0(AX)(SI*4)
 	MOVL  $0, burst_packets+packets_cut+0(AX)(SI*4)
 	BLSIQ BX, SI
 	ORQ   SI, (SP)
-	JMP   next4
-
-DATA constant26<>+0(SB)/8, $0x0000000000000000
-DATA constant26<>+8(SB)/8, $0x0000000000000000
-DATA constant26<>+16(SB)/8, $0x0000000000000000
-DATA constant26<>+24(SB)/8, $0x0000000000000000
-DATA constant26<>+32(SB)/8, $0x0000000000000000
-DATA constant26<>+40(SB)/8, $0x0000000000000000
-DATA constant26<>+48(SB)/8, $0x0000000000000000
-DATA constant26<>+56(SB)/8, $0x0000000000000000
-GLOBL constant26<>(SB), RODATA|NOPTR, $64
+	JMP   next6
 
 // func findHopByHopAVX2(b *burst, frames set) (others set)
 TEXT ·findHopByHopAVX2(SB), NOSPLIT, $0-24
@@ -1439,21 +1887,25 @@ TEXT ·findHopByHopAVX2(SB), NOSPLIT, $0-24
 	MOVQ $0, CX
 	MOVQ $0, DX
 	MOVQ frames+8(FP), BX
+	CMPQ BX, $-1
+	JNE  skip1
+	MOVQ $-1, BX
 
-frame2:
+skip1:
+frame3:
 	TZCNTQ  BX, SI
 	RORXQ   $61, SI, DI
 	CMPB    burst_stacks+stack_pointing+0(AX)(DI*8), $0
-	JNE     other3
+	JNE     other4
 	TZCNTQ  burst_packets+packets_specials+0(AX)(SI*8), R8
 	CMPL    R8, burst_packets+packets_cut+0(AX)(SI*4)
-	JLS     other3
+	JLS     other4
 	MOVQ    burst_stacks+stack_inScope+8(AX)(DI*8), R8
 	BLSIQ   R8, R9
 	ADDQ    R8, R9
 	ANDNQ   R8, R9, R8
 	TESTQ   R8, burst_compiled+compiled_unread+0(AX)
-	JNE     other3
+	JNE     other4
 	CMPQ    burst_stacks+stack_heads+0(AX)(DI*8), $0
 	SETNE   burst_interim+interim_flags+0(AX)(SI*1)
 	BLSIQ   BX, R9
@@ -1479,9 +1931,9 @@ frame2:
 	LEAQ    16715776(R10)(DI*1), DI
 	MOVL    DI, burst_due+dueSubStack_row+0(AX)(SI*8)
 
-next1:
+next2:
 	BLSRQ     BX, BX
-	JNE       frame2
+	JNE       frame3
 	ORQ       CX, burst_sets+sets_reading+reading_dueSets+0(AX)
 	ORQ       DX, burst_sets+sets_reading+reading_busy+0(AX)
 	VMOVDQU   burst_interim+interim_flags+32(AX), Y0
@@ -1499,10 +1951,10 @@ next1:
 	VZEROUPPER
 	RET
 
-other3:
+other4:
 	BLSIQ BX, SI
 	ORQ   SI, others+16(FP)
-	JMP   next1
+	JMP   next2
 
 // func describeOwnedAVX2(b *burst, frames set) (others set)
 TEXT ·describeOwnedAVX2(SB), NOSPLIT, $0-24
@@ -1513,13 +1965,17 @@ TEXT ·describeOwnedAVX2(SB), NOSPLIT, $0-24
 	MOVQ $0, BX
 	MOVQ $0, SI
 	MOVQ frames+8(FP), DI
+	CMPQ DI, $-1
+	JNE  skip1
+	MOVQ $-1, DI
 
-frame2:
+skip1:
+frame3:
 	TZCNTQ  DI, R8
 	RORXQ   $61, R8, R9
 	MOVW    $0x3c3c, burst_stacks+stack_reach+0(AX)(R9*8)
 	CMPB    burst_stacks+stack_pointing+0(AX)(R9*8), $0
-	JNE     other3
+	JNE     other4
 	MOVQ    burst_stacks+stack_inScope+8(AX)(R9*8), R10
 	BLSIQ   R10, R11
 	ADDQ    R10, R11
@@ -1533,11 +1989,11 @@ frame2:
 	ANDQ    burst_compiled+compiled_unread+0(AX), R13
 	ORQ     burst_stacks+stack_inScope+16(AX)(R9*8), R13
 	ORQ     R12, R13
-	JNE     other3
+	JNE     other4
 	SUBQ    $1, R11
 	SETCC   burst_interim+interim_flags+0(AX)(R8*1)
 	CMPQ    R11, R10
-	JCS     other3
+	JCS     other4
 	BLSIQ   DI, R11
 	ANDQ    burst_stacks+stack_heads+0(AX)(R9*8), R10
 	MOVQ    R10, R9
@@ -1561,9 +2017,9 @@ frame2:
 	LEAQ    16715776(R12)(R9*1), R9
 	MOVL    R9, burst_due+dueSubStack_row+0(AX)(R8*8)
 
-next1:
+next2:
 	BLSRQ     DI, DI
-	JNE       frame2
+	JNE       frame3
 	ORQ       CX, burst_sets+sets_reading+reading_dueSets+0(AX)
 	ORQ       DX, burst_sets+sets_reading+reading_busy+0(AX)
 	VMOVDQU   burst_interim+interim_flags+32(AX), Y0
@@ -1578,9 +2034,13 @@ next1:
 	MOVQ      others+16(FP), DX
 	ANDNQ     CX, DX, CX
 	CMPQ      CX, $0
-	JEQ       skip4
+	JEQ       skip5
+	CMPQ      CX, $-1
+	JNE       skip6
+	MOVQ      $-1, CX
 
-frame6:
+skip6:
+frame8:
 	TZCNTQ  CX, DX
 	RORXQ   $61, DX, DI
 	MOVQ    burst_stacks+stack_inScope+0(AX)(DI*8), R8
@@ -1607,18 +2067,18 @@ frame6:
 	LEAQ    -65536(R10)(DI*1), DI
 	MOVL    DI, burst_due+dueSubStack_row+2048(AX)(DX*8)
 	BLSRQ   CX, CX
-	JNE     frame6
+	JNE     frame8
 
-skip4:
+skip5:
 	ORQ BX, burst_sets+sets_reading+reading_dueSets+8(AX)
 	ORQ SI, burst_sets+sets_reading+reading_busy+8(AX)
 	VZEROUPPER
 	RET
 
-other3:
+other4:
 	BLSIQ DI, R8
 	ORQ   R8, others+16(FP)
-	JMP   next1
+	JMP   next2
 
 // func checkIPv4AVX2(b *burst, frames set) (others set)
 TEXT ·checkIPv4AVX2(SB), NOSPLIT, $8-24
@@ -1628,8 +2088,12 @@ TEXT ·checkIPv4AVX2(SB), NOSPLIT, $8-24
 	MOVQ         DX, (SP)
 	VPBROADCASTQ (SP), Y0
 	MOVQ         frames+8(FP), DX
+	CMPQ         DX, $-1
+	JNE          skip1
+	MOVQ         $-1, DX
 
-group1:
+skip1:
+group2:
 	TZCNTQ       DX, BX
 	ANDQ         $-8, BX
 	VMOVDQU      burst_packets+packets_cut+0(AX)(BX*4), Y1
@@ -1644,8 +2108,8 @@ group1:
 	SHRXQ        BX, DX, SI
 	VMOVD        SI, X4
 	VPBROADCASTD X4, Y4
-	VPAND        constant22<>+0(SB), Y4, Y4
-	VPCMPEQD     constant22<>+0(SB), Y4, Y4
+	VPAND        constant37<>+0(SB), Y4, Y4
+	VPCMPEQD     constant37<>+0(SB), Y4, Y4
 	VPMOVSXDQ    X4, Y5
 	VEXTRACTI128 $1, Y4, X4
 	VPMOVSXDQ    X4, Y4
@@ -1653,196 +2117,185 @@ group1:
 	VMOVDQU      Y2, burst_packets+packets_payload+0(AX)(BX*8)
 	VBLENDVPS    Y4, Y3, Y0, Y2
 	VMOVDQU      Y2, burst_packets+packets_payload+32(AX)(BX*8)
-	VPXOR        Y2, Y2, Y2
-	MOVQ         burst_packets+packets_payload+0(AX)(BX*8), SI
-	VMOVDQU      (SI), X3
-	VPBLENDD     $1, 16(SI), Y2, Y2
-	MOVQ         burst_packets+packets_payload+8(AX)(BX*8), SI
-	VMOVDQU      (SI), X4
-	VPBLENDD     $2, 12(SI), Y2, Y2
-	MOVQ         burst_packets+packets_payload+16(AX)(BX*8), SI
-	VMOVDQU      (SI), X5
-	VPBLENDD     $4, 8(SI), Y2, Y2
-	MOVQ         burst_packets+packets_payload+24(AX)(BX*8), SI
-	VMOVDQU      (SI), X6
-	VPBLENDD     $8, 4(SI), Y2, Y2
-	MOVQ         burst_packets+packets_payload+32(AX)(BX*8), SI
-	VINSERTI128  $1, (SI), Y3, Y3
-	VPBLENDD     $16, (SI), Y2, Y2
-	MOVQ         burst_packets+packets_payload+40(AX)(BX*8), SI
-	VINSERTI128  $1, (SI), Y4, Y4
-	VPBLENDD     $32, -4(SI), Y2, Y2
-	MOVQ         burst_packets+packets_payload+48(AX)(BX*8), SI
-	VINSERTI128  $1, (SI), Y5, Y5
-	VPBLENDD     $64, -8(SI), Y2, Y2
-	MOVQ         burst_packets+packets_payload+56(AX)(BX*8), SI
-	VINSERTI128  $1, (SI), Y6, Y6
-	VPBLENDD     $128, -12(SI), Y2, Y2
-	VPUNPCKLDQ   Y4, Y3, Y7
-	VPUNPCKLDQ   Y6, Y5, Y8
-	VPUNPCKLQDQ  Y8, Y7, Y9
-	VPUNPCKHQDQ  Y8, Y7, Y7
-	VPUNPCKHDQ   Y4, Y3, Y3
-	VPUNPCKHDQ   Y6, Y5, Y4
-	VPUNPCKLQDQ  Y4, Y3, Y5
-	VPUNPCKHQDQ  Y4, Y3, Y3
-	VMOVDQU      Y2, burst_packets+packets_destination+0(AX)(BX*4)
-	VMOVDQU      burst_packets+packets_target+0(AX)(BX*4), Y4
-	VPADDD       Y4, Y4, Y6
-	VMOVDQU      Y6, burst_packets+packets_trie+0(AX)(BX*4)
-	VPSHUFB      constant27<>+0(SB), Y9, Y6
-	VMOVDQU      Y6, burst_packets+packets_total+0(AX)(BX*4)
-	VPCMPGTD     Y1, Y6, Y1
-	VMOVDQU      constant28<>+0(SB), Y8
-	VPCMPGTD     Y6, Y8, Y6
-	VPOR         Y6, Y1, Y1
-	VPBROADCASTD burst_prefixes+8(AX), Y6
-	VPMAXUD      Y6, Y4, Y6
-	VPCMPEQD     Y4, Y6, Y4
-	VPOR         Y4, Y1, Y1
-	VPSRLD       $16, Y9, Y4
-	VPADDD       Y7, Y9, Y6
-	VPSRLD       $16, Y7, Y7
-	VPADDD       Y7, Y4, Y4
-	VPADDD       Y5, Y6, Y6
-	VPSRLD       $16, Y5, Y7
-	VPADDD       Y7, Y4, Y4
-	VPADDD       Y3, Y6, Y6
-	VPSRLD       $16, Y3, Y7
-	VPADDD       Y7, Y4, Y4
-	VPADDD       Y2, Y6, Y6
-	VPSRLD       $16, Y2, Y7
-	VPADDD       Y7, Y4, Y4
-	VPSLLD       $16, Y4, Y7
-	VPSUBD       Y7, Y6, Y6
-	VPADDD       Y4, Y6, Y4
-	VPSRLD       $16, Y4, Y6
-	VPADDD       Y6, Y4, Y4
-	VPANDN       constant8<>+0(SB), Y4, Y4
-	VPSLLD       $8, Y3, Y3
-	VPAND        constant31<>+0(SB), Y3, Y3
-	VPAND        constant20<>+0(SB), Y2, Y2
-	VPOR         Y2, Y3, Y2
-	VMOVDQU      constant29<>+0(SB), Y3
-	VPAND        constant32<>+0(SB), Y2, Y6
-	VPSHUFB      Y6, Y3, Y3
-	VPSRLD       $4, Y2, Y2
-	VMOVDQU      constant30<>+0(SB), Y6
-	VPAND        constant32<>+0(SB), Y2, Y2
-	VPSHUFB      Y2, Y6, Y2
-	VPAND        Y2, Y3, Y2
-	VPAND        constant8<>+0(SB), Y2, Y2
-	VPOR         Y2, Y4, Y2
-	VPAND        constant20<>+0(SB), Y9, Y3
-	VPXOR        constant33<>+0(SB), Y3, Y3
-	VPOR         Y3, Y2, Y2
-	VPAND        constant20<>+0(SB), Y5, Y3
-	VMOVDQU      burst_packets+packets_handling+0(AX)(BX*4), Y4
-	VPSRLD       $8, Y4, Y4
-	VPERMD       burst_compiled+compiled_pipeTTL+0(AX), Y4, Y4
-	VPOR         burst_packets+packets_incoming+0(AX)(BX*4), Y4, Y4
-	VPAND        constant20<>+0(SB), Y4, Y4
-	VPMINUD      Y4, Y3, Y4
-	VPSUBD       constant3<>+0(SB), Y4, Y4
-	VPCMPEQD     constant12<>+0(SB), Y2, Y2
-	VPCMPGTD     constant12<>+0(SB), Y4, Y6
-	VPAND        Y6, Y2, Y2
-	VPANDN       Y2, Y1, Y1
-	VMOVMSKPS    Y1, SI
-	SHLXQ        BX, SI, SI
-	ORQ          SI, CX
-	VPSUBD       Y4, Y3, Y1
-	VPSRLD       $16, Y5, Y2
-	VPADDD       Y1, Y2, Y2
-	VPCMPGTD     constant34<>+0(SB), Y2, Y3
-	VPSUBD       Y3, Y2, Y2
-	VPSLLD       $16, Y2, Y2
-	VPSUBD       Y1, Y5, Y1
-	VPBLENDW     $170, Y2, Y1, Y1
-	VMOVDQU      Y1, burst_packets+packets_ttlWord+0(AX)(BX*4)
-	VPSRLD       $4, Y9, Y1
-	VPAND        constant35<>+0(SB), Y1, Y1
-	VPOR         Y4, Y1, Y1
-	VMOVDQU      Y1, burst_packets+packets_stamp+0(AX)(BX*4)
-	VPSRLD       $10, Y9, Y1
-	VPAND        constant36<>+0(SB), Y1, Y1
-	VMOVDQU      Y1, burst_packets+packets_dscp+0(AX)(BX*4)
+	VMOVDQU      Y1, burst_interim+interim_cell+0(AX)(BX*4)
 	MOVQ         $-256, SI
 	SHLXQ        BX, SI, BX
 	ANDQ         BX, DX
-	JNE          group1
+	JNE          group2
+	MOVQ         frames+8(FP), DX
+	CMPQ         DX, $-1
+	JNE          skip3
+	MOVQ         $-1, DX
+
+skip3:
+group4:
+	TZCNTQ DX, BX
+	ANDQ   $-8, BX
+	LEAQ   (BX)(BX*1), SI
+	MOVQ   burst_packets+packets_payload+0(AX)(BX*8), SI
+	MOVL   (SI), SI
+	MOVL   SI, burst_interim+interim_place+0(AX)(BX*4)
+	MOVQ   burst_packets+packets_payload+8(AX)(BX*8), SI
+	MOVL   (SI), SI
+	MOVL   SI, burst_interim+interim_place+4(AX)(BX*4)
+	MOVQ   burst_packets+packets_payload+16(AX)(BX*8), SI
+	MOVL   (SI), SI
+	MOVL   SI, burst_interim+interim_place+8(AX)(BX*4)
+	MOVQ   burst_packets+packets_payload+24(AX)(BX*8), SI
+	MOVL   (SI), SI
+	MOVL   SI, burst_interim+interim_place+12(AX)(BX*4)
+	MOVQ   burst_packets+packets_payload+32(AX)(BX*8), SI
+	MOVL   (SI), SI
+	MOVL   SI, burst_interim+interim_place+16(AX)(BX*4)
+	MOVQ   burst_packets+packets_payload+40(AX)(BX*8), SI
+	MOVL   (SI), SI
+	MOVL   SI, burst_interim+interim_place+20(AX)(BX*4)
+	MOVQ   burst_packets+packets_payload+48(AX)(BX*8), SI
+	MOVL   (SI), SI
+	MOVL   SI, burst_interim+interim_place+24(AX)(BX*4)
+	MOVQ   burst_packets+packets_payload+56(AX)(BX*8), SI
+	MOVL   (SI), SI
+	MOVL   SI, burst_interim+interim_place+28(AX)(BX*4)
+	MOVQ   $-256, SI
+	SHLXQ  BX, SI, BX
+	ANDQ   BX, DX
+	JNE    group4
+	MOVQ   frames+8(FP), DX
+	CMPQ   DX, $-1
+	JNE    skip5
+	MOVQ   $-1, DX
+
+skip5:
+group6:
+	TZCNTQ       DX, BX
+	ANDQ         $-8, BX
+	MOVQ         burst_packets+packets_payload+32(AX)(BX*8), SI
+	MOVQ         burst_packets+packets_payload+0(AX)(BX*8), DI
+	VMOVDQU      4(DI), X0
+	VINSERTI128  $1, 4(SI), Y0, Y0
+	MOVQ         burst_packets+packets_payload+40(AX)(BX*8), SI
+	MOVQ         burst_packets+packets_payload+8(AX)(BX*8), DI
+	VMOVDQU      4(DI), X1
+	VINSERTI128  $1, 4(SI), Y1, Y1
+	MOVQ         burst_packets+packets_payload+48(AX)(BX*8), SI
+	MOVQ         burst_packets+packets_payload+16(AX)(BX*8), DI
+	VMOVDQU      4(DI), X2
+	VINSERTI128  $1, 4(SI), Y2, Y2
+	MOVQ         burst_packets+packets_payload+56(AX)(BX*8), SI
+	MOVQ         burst_packets+packets_payload+24(AX)(BX*8), DI
+	VMOVDQU      4(DI), X3
+	VINSERTI128  $1, 4(SI), Y3, Y3
+	VPUNPCKLDQ   Y1, Y0, Y4
+	VPUNPCKLDQ   Y3, Y2, Y5
+	VPUNPCKLQDQ  Y5, Y4, Y6
+	VPUNPCKHQDQ  Y5, Y4, Y4
+	VPUNPCKHDQ   Y1, Y0, Y0
+	VPUNPCKHDQ   Y3, Y2, Y1
+	VPUNPCKLQDQ  Y1, Y0, Y2
+	VPUNPCKHQDQ  Y1, Y0, Y0
+	VMOVDQU      burst_packets+packets_handling+0(AX)(BX*4), Y1
+	VPSRLD       $8, Y1, Y1
+	VPERMD       burst_compiled+compiled_pipeTTL+0(AX), Y1, Y1
+	VPOR         burst_packets+packets_incoming+0(AX)(BX*4), Y1, Y1
+	VPAND        constant20<>+0(SB), Y1, Y1
+	VMOVDQU      burst_interim+interim_place+0(AX)(BX*4), Y3
+	VMOVDQU      burst_interim+interim_cell+0(AX)(BX*4), Y5
+	VMOVDQU      Y0, burst_packets+packets_destination+0(AX)(BX*4)
+	VMOVDQU      burst_packets+packets_target+0(AX)(BX*4), Y7
+	VPADDD       Y7, Y7, Y8
+	VMOVDQU      Y8, burst_packets+packets_trie+0(AX)(BX*4)
+	VPSHUFB      constant15<>+0(SB), Y3, Y8
+	VMOVDQU      Y8, burst_packets+packets_total+0(AX)(BX*4)
+	VPCMPGTD     Y5, Y8, Y5
+	VMOVDQU      constant16<>+0(SB), Y9
+	VPCMPGTD     Y8, Y9, Y8
+	VPOR         Y8, Y5, Y5
+	VPBROADCASTD burst_prefixes+8(AX), Y8
+	VPMAXUD      Y8, Y7, Y8
+	VPCMPEQD     Y7, Y8, Y7
+	VPOR         Y7, Y5, Y5
+	VPSLLD       $8, Y2, Y7
+	VPAND        constant19<>+0(SB), Y7, Y7
+	VPAND        constant20<>+0(SB), Y0, Y8
+	VPOR         Y8, Y7, Y7
+	VMOVDQU      constant17<>+0(SB), Y8
+	VPAND        constant21<>+0(SB), Y7, Y9
+	VPSHUFB      Y9, Y8, Y8
+	VPSRLD       $4, Y7, Y7
+	VMOVDQU      constant18<>+0(SB), Y9
+	VPAND        constant21<>+0(SB), Y7, Y7
+	VPSHUFB      Y7, Y9, Y7
+	VPAND        Y7, Y8, Y7
+	VPAND        constant8<>+0(SB), Y7, Y7
+	VPAND        constant20<>+0(SB), Y3, Y8
+	VPXOR        constant22<>+0(SB), Y8, Y8
+	VPOR         Y8, Y7, Y7
+	VPAND        constant20<>+0(SB), Y4, Y8
+	VPMINUD      Y1, Y8, Y1
+	VPSUBD       Y1, Y8, Y8
+	VPADDD       constant3<>+0(SB), Y8, Y8
+	VPSUBD       constant3<>+0(SB), Y1, Y1
+	VPSRLD       $16, Y4, Y9
+	VPADDD       Y8, Y9, Y9
+	VPCMPGTD     constant23<>+0(SB), Y9, Y10
+	VPSUBD       Y10, Y9, Y9
+	VPSLLD       $16, Y9, Y9
+	VPSUBD       Y8, Y4, Y8
+	VPBLENDW     $170, Y9, Y8, Y8
+	VMOVDQU      Y8, burst_packets+packets_ttlWord+0(AX)(BX*4)
+	VPSRLD       $4, Y3, Y8
+	VPAND        constant24<>+0(SB), Y8, Y8
+	VPOR         Y1, Y8, Y8
+	VMOVDQU      Y8, burst_packets+packets_stamp+0(AX)(BX*4)
+	VPSRLD       $10, Y3, Y8
+	VPAND        constant25<>+0(SB), Y8, Y8
+	VMOVDQU      Y8, burst_packets+packets_dscp+0(AX)(BX*4)
+	VPCMPGTD     constant12<>+0(SB), Y1, Y1
+	VPANDN       Y1, Y5, Y1
+	VPXOR        constant26<>+0(SB), Y3, Y3
+	VPMADDWD     constant27<>+0(SB), Y3, Y3
+	VPXOR        constant26<>+0(SB), Y6, Y5
+	VPMADDWD     constant27<>+0(SB), Y5, Y5
+	VPXOR        constant26<>+0(SB), Y4, Y4
+	VPMADDWD     constant27<>+0(SB), Y4, Y4
+	VPXOR        constant26<>+0(SB), Y2, Y2
+	VPMADDWD     constant27<>+0(SB), Y2, Y2
+	VPXOR        constant26<>+0(SB), Y0, Y0
+	VPMADDWD     constant27<>+0(SB), Y0, Y0
+	VPADDD       Y5, Y3, Y3
+	VPADDD       Y2, Y4, Y2
+	VPADDD       Y2, Y3, Y2
+	VPADDD       constant28<>+0(SB), Y0, Y0
+	VPADDD       Y0, Y2, Y0
+	VPSRLD       $16, Y0, Y2
+	VPADDD       Y2, Y0, Y0
+	VPANDN       constant8<>+0(SB), Y0, Y0
+	VPOR         Y7, Y0, Y0
+	VPCMPEQD     constant12<>+0(SB), Y0, Y0
+	VPAND        Y0, Y1, Y0
+	VMOVMSKPS    Y0, SI
+	SHLXQ        BX, SI, SI
+	ORQ          SI, CX
+	MOVQ         $-256, SI
+	SHLXQ        BX, SI, BX
+	ANDQ         BX, DX
+	JNE          group6
 	ANDNQ        frames+8(FP), CX, AX
 	MOVQ         AX, others+16(FP)
 	VZEROUPPER
 	RET
-
-DATA constant27<>+0(SB)/8, $0x8080060780800203
-DATA constant27<>+8(SB)/8, $0x80800e0f80800a0b
-DATA constant27<>+16(SB)/8, $0x8080060780800203
-DATA constant27<>+24(SB)/8, $0x80800e0f80800a0b
-GLOBL constant27<>(SB), RODATA|NOPTR, $32
-
-DATA constant28<>+0(SB)/8, $0x0000001400000014
-DATA constant28<>+8(SB)/8, $0x0000001400000014
-DATA constant28<>+16(SB)/8, $0x0000001400000014
-DATA constant28<>+24(SB)/8, $0x0000001400000014
-GLOBL constant28<>(SB), RODATA|NOPTR, $32
-
-DATA constant29<>+0(SB)/8, $0x0808080808080809
-DATA constant29<>+8(SB)/8, $0x0a08080808080c08
-DATA constant29<>+16(SB)/8, $0x0808080808080809
-DATA constant29<>+24(SB)/8, $0x0a08080808080c08
-GLOBL constant29<>(SB), RODATA|NOPTR, $32
-
-DATA constant30<>+0(SB)/8, $0x0200000000000001
-DATA constant30<>+8(SB)/8, $0x0808000000040000
-DATA constant30<>+16(SB)/8, $0x0200000000000001
-DATA constant30<>+24(SB)/8, $0x0808000000040000
-GLOBL constant30<>(SB), RODATA|NOPTR, $32
-
-DATA constant31<>+0(SB)/8, $0x0000ff000000ff00
-DATA constant31<>+8(SB)/8, $0x0000ff000000ff00
-DATA constant31<>+16(SB)/8, $0x0000ff000000ff00
-DATA constant31<>+24(SB)/8, $0x0000ff000000ff00
-GLOBL constant31<>(SB), RODATA|NOPTR, $32
-
-DATA constant32<>+0(SB)/8, $0x0f0f0f0f0f0f0f0f
-DATA constant32<>+8(SB)/8, $0x0f0f0f0f0f0f0f0f
-DATA constant32<>+16(SB)/8, $0x0f0f0f0f0f0f0f0f
-DATA constant32<>+24(SB)/8, $0x0f0f0f0f0f0f0f0f
-GLOBL constant32<>(SB), RODATA|NOPTR, $32
-
-DATA constant33<>+0(SB)/8, $0x0000004500000045
-DATA constant33<>+8(SB)/8, $0x0000004500000045
-DATA constant33<>+16(SB)/8, $0x0000004500000045
-DATA constant33<>+24(SB)/8, $0x0000004500000045
-GLOBL constant33<>(SB), RODATA|NOPTR, $32
-
-DATA constant34<>+0(SB)/8, $0x0000fffe0000fffe
-DATA constant34<>+8(SB)/8, $0x0000fffe0000fffe
-DATA constant34<>+16(SB)/8, $0x0000fffe0000fffe
-DATA constant34<>+24(SB)/8, $0x0000fffe0000fffe
-GLOBL constant34<>(SB), RODATA|NOPTR, $32
-
-DATA constant35<>+0(SB)/8, $0x00000e0000000e00
-DATA constant35<>+8(SB)/8, $0x00000e0000000e00
-DATA constant35<>+16(SB)/8, $0x00000e0000000e00
-DATA constant35<>+24(SB)/8, $0x00000e0000000e00
-GLOBL constant35<>(SB), RODATA|NOPTR, $32
-
-DATA constant36<>+0(SB)/8, $0x0000003f0000003f
-DATA constant36<>+8(SB)/8, $0x0000003f0000003f
-DATA constant36<>+16(SB)/8, $0x0000003f0000003f
-DATA constant36<>+24(SB)/8, $0x0000003f0000003f
-GLOBL constant36<>(SB), RODATA|NOPTR, $32
 
 // func checkIPv6AVX2(b *burst, frames set) (others set)
 TEXT ·checkIPv6AVX2(SB), NOSPLIT, $0-24
 	MOVQ b+0(FP), AX
 	MOVQ $0, others+16(FP)
 	MOVQ frames+8(FP), CX
+	CMPQ CX, $-1
+	JNE  skip1
+	MOVQ $-1, CX
 
-frame2:
+skip1:
+frame3:
 	TZCNTQ  CX, DX
 	MOVL    burst_packets+packets_cut+0(AX)(DX*4), BX
 	MOVQ    burst_packets+packets_body+0(AX)(DX*8), SI
@@ -1851,24 +2304,24 @@ frame2:
 	SHRQ    $22, DI
 	SUBQ    $384, DI
 	CMPQ    DI, $64
-	JCC     other3
+	JCC     other4
 	MOVBEL  4(SI), R8
 	SHRQ    $16, R8
 	ADDQ    $40, R8
 	LEAQ    (R8)(BX*4), BX
 	CMPL    BX, burst_packets+packets_size+0(AX)(DX*4)
-	JHI     other3
+	JHI     other4
 	MOVBLZX 8(SI), BX
 	ADDQ    $2, BX
 	CMPB    BL, $3
-	JCS     other3
+	JCS     other4
 	MOVBLZX 24(SI), BX
 	ADDQ    $2, BX
 	CMPB    BL, $3
-	JCS     other3
+	JCS     other4
 	MOVL    burst_packets+packets_target+0(AX)(DX*4), BX
 	CMPQ    BX, burst_prefixes+8(AX)
-	JCC     other3
+	JCC     other4
 	MOVBLZX 7(SI), R9
 	MOVBLZX burst_packets+packets_incoming+0(AX)(DX*4), R10
 	MOVBLZX burst_packets+packets_handling+handling_mode+0(AX)(DX*4), R11
@@ -1876,7 +2329,7 @@ frame2:
 	CMPQ    R9, R10
 	CMOVQHI R10, R9
 	SUBQ    $1, R9
-	JLE     other3
+	JLE     other4
 	MOVQ    SI, burst_packets+packets_payload+0(AX)(DX*8)
 	MOVL    R8, burst_packets+packets_total+0(AX)(DX*4)
 	MOVL    DI, burst_packets+packets_dscp+0(AX)(DX*4)
@@ -1892,84 +2345,218 @@ frame2:
 	ORQ     R9, DI
 	MOVL    DI, burst_packets+packets_stamp+0(AX)(DX*4)
 
-next1:
+next2:
 	BLSRQ CX, CX
-	JNE   frame2
+	JNE   frame3
 	RET
 
-other3:
+other4:
 	BLSIQ CX, DX
 	ORQ   DX, others+16(FP)
-	JMP   next1
+	JMP   next2
 
 // func matchShortAVX2(b *burst, frames set, tries *prefix.Trie, mask uint32) (longer set)
 TEXT ·matchShortAVX2(SB), NOSPLIT, $0-40
-	MOVQ b+0(FP), AX
-	MOVQ tries+16(FP), CX
-	MOVL mask+24(FP), DX
-	MOVQ frames+8(FP), BX
+	MOVQ         b+0(FP), AX
+	MOVQ         tries+16(FP), CX
+	VPBROADCASTD mask+24(FP), Y0
+	MOVQ         frames+8(FP), DX
+	CMPQ         DX, $-1
+	JNE          skip1
+	MOVQ         $-1, DX
 
-frame2:
-	TZCNTQ  BX, SI
-	MOVL    burst_packets+packets_trie+0(AX)(SI*4), DI
-	ANDQ    DX, DI
-	MOVQ    (CX)(DI*8), DI
-	MOVBLZX burst_packets+packets_destination+0(AX)(SI*4), R8
-	MOVBLZX burst_packets+packets_destination+1(AX)(SI*4), R9
-	MOVL    (DI)(R8*4), R10
-	MOVQ    1024(DI)(R8*8), DI
-	MOVL    (DI)(R9*4), R8
-	MOVQ    1024(DI)(R9*8), DI
-	MOVL    R10, burst_packets+packets_slot+0(AX)(SI*4)
-	MOVL    R8, burst_interim+interim_place+0(AX)(SI*4)
-	MOVQ    DI, burst_interim+interim_node+0(AX)(SI*8)
-	MOVBLZX burst_packets+packets_destination+2(AX)(SI*4), R8
-	MOVL    (DI)(R8*4), DI
-	MOVL    DI, burst_interim+interim_cell+0(AX)(SI*4)
-	BLSRQ   BX, BX
-	JNE     frame2
+skip1:
+group2:
+	TZCNTQ       DX, BX
+	ANDQ         $-8, BX
+	VPAND        burst_packets+packets_trie+0(AX)(BX*4), Y0, Y1
+	SHRXQ        BX, DX, SI
+	VMOVD        SI, X2
+	VPBROADCASTD X2, Y2
+	VPAND        constant37<>+0(SB), Y2, Y2
+	VPCMPEQD     constant37<>+0(SB), Y2, Y2
+	VPAND        Y2, Y1, Y1
+	VMOVDQU      Y1, burst_interim+interim_page+0(AX)(BX*4)
+	MOVQ         $-256, SI
+	SHLXQ        BX, SI, BX
+	ANDQ         BX, DX
+	JNE          group2
+	MOVQ         frames+8(FP), DX
+	CMPQ         DX, $-1
+	JNE          skip3
+	MOVQ         $-1, DX
+
+skip3:
+group4:
+	TZCNTQ  DX, BX
+	ANDQ    $-8, BX
+	LEAQ    (BX)(BX*1), SI
+	MOVL    burst_interim+interim_page+0(AX)(BX*4), SI
+	MOVQ    (CX)(SI*8), SI
+	MOVBLZX burst_packets+packets_destination+0(AX)(BX*4), DI
+	MOVBLZX burst_packets+packets_destination+1(AX)(BX*4), R8
+	MOVL    (SI)(DI*4), R9
+	MOVL    R9, burst_packets+packets_slot+0(AX)(BX*4)
+	MOVQ    1024(SI)(DI*8), SI
+	MOVL    (SI)(R8*4), DI
+	MOVL    DI, burst_interim+interim_place+0(AX)(BX*4)
+	MOVQ    1024(SI)(R8*8), SI
+	MOVQ    SI, burst_interim+interim_node+0(AX)(BX*8)
+	MOVBLZX burst_packets+packets_destination+2(AX)(BX*4), DI
+	MOVL    (SI)(DI*4), SI
+	MOVL    SI, burst_interim+interim_cell+0(AX)(BX*4)
+	MOVL    burst_interim+interim_page+4(AX)(BX*4), SI
+	MOVQ    (CX)(SI*8), SI
+	MOVBLZX burst_packets+packets_destination+4(AX)(BX*4), DI
+	MOVBLZX burst_packets+packets_destination+5(AX)(BX*4), R8
+	MOVL    (SI)(DI*4), R9
+	MOVL    R9, burst_packets+packets_slot+4(AX)(BX*4)
+	MOVQ    1024(SI)(DI*8), SI
+	MOVL    (SI)(R8*4), DI
+	MOVL    DI, burst_interim+interim_place+4(AX)(BX*4)
+	MOVQ    1024(SI)(R8*8), SI
+	MOVQ    SI, burst_interim+interim_node+8(AX)(BX*8)
+	MOVBLZX burst_packets+packets_destination+6(AX)(BX*4), DI
+	MOVL    (SI)(DI*4), SI
+	MOVL    SI, burst_interim+interim_cell+4(AX)(BX*4)
+	MOVL    burst_interim+interim_page+8(AX)(BX*4), SI
+	MOVQ    (CX)(SI*8), SI
+	MOVBLZX burst_packets+packets_destination+8(AX)(BX*4), DI
+	MOVBLZX burst_packets+packets_destination+9(AX)(BX*4), R8
+	MOVL    (SI)(DI*4), R9
+	MOVL    R9, burst_packets+packets_slot+8(AX)(BX*4)
+	MOVQ    1024(SI)(DI*8), SI
+	MOVL    (SI)(R8*4), DI
+	MOVL    DI, burst_interim+interim_place+8(AX)(BX*4)
+	MOVQ    1024(SI)(R8*8), SI
+	MOVQ    SI, burst_interim+interim_node+16(AX)(BX*8)
+	MOVBLZX burst_packets+packets_destination+10(AX)(BX*4), DI
+	MOVL    (SI)(DI*4), SI
+	MOVL    SI, burst_interim+interim_cell+8(AX)(BX*4)
+	MOVL    burst_interim+interim_page+12(AX)(BX*4), SI
+	MOVQ    (CX)(SI*8), SI
+	MOVBLZX burst_packets+packets_destination+12(AX)(BX*4), DI
+	MOVBLZX burst_packets+packets_destination+13(AX)(BX*4), R8
+	MOVL    (SI)(DI*4), R9
+	MOVL    R9, burst_packets+packets_slot+12(AX)(BX*4)
+	MOVQ    1024(SI)(DI*8), SI
+	MOVL    (SI)(R8*4), DI
+	MOVL    DI, burst_interim+interim_place+12(AX)(BX*4)
+	MOVQ    1024(SI)(R8*8), SI
+	MOVQ    SI, burst_interim+interim_node+24(AX)(BX*8)
+	MOVBLZX burst_packets+packets_destination+14(AX)(BX*4), DI
+	MOVL    (SI)(DI*4), SI
+	MOVL    SI, burst_interim+interim_cell+12(AX)(BX*4)
+	MOVL    burst_interim+interim_page+16(AX)(BX*4), SI
+	MOVQ    (CX)(SI*8), SI
+	MOVBLZX burst_packets+packets_destination+16(AX)(BX*4), DI
+	MOVBLZX burst_packets+packets_destination+17(AX)(BX*4), R8
+	MOVL    (SI)(DI*4), R9
+	MOVL    R9, burst_packets+packets_slot+16(AX)(BX*4)
+	MOVQ    1024(SI)(DI*8), SI
+	MOVL    (SI)(R8*4), DI
+	MOVL    DI, burst_interim+interim_place+16(AX)(BX*4)
+	MOVQ    1024(SI)(R8*8), SI
+	MOVQ    SI, burst_interim+interim_node+32(AX)(BX*8)
+	MOVBLZX burst_packets+packets_destination+18(AX)(BX*4), DI
+	MOVL    (SI)(DI*4), SI
+	MOVL    SI, burst_interim+interim_cell+16(AX)(BX*4)
+	MOVL    burst_interim+interim_page+20(AX)(BX*4), SI
+	MOVQ    (CX)(SI*8), SI
+	MOVBLZX burst_packets+packets_destination+20(AX)(BX*4), DI
+	MOVBLZX burst_packets+packets_destination+21(AX)(BX*4), R8
+	MOVL    (SI)(DI*4), R9
+	MOVL    R9, burst_packets+packets_slot+20(AX)(BX*4)
+	MOVQ    1024(SI)(DI*8), SI
+	MOVL    (SI)(R8*4), DI
+	MOVL    DI, burst_interim+interim_place+20(AX)(BX*4)
+	MOVQ    1024(SI)(R8*8), SI
+	MOVQ    SI, burst_interim+interim_node+40(AX)(BX*8)
+	MOVBLZX burst_packets+packets_destination+22(AX)(BX*4), DI
+	MOVL    (SI)(DI*4), SI
+	MOVL    SI, burst_interim+interim_cell+20(AX)(BX*4)
+	MOVL    burst_interim+interim_page+24(AX)(BX*4), SI
+	MOVQ    (CX)(SI*8), SI
+	MOVBLZX burst_packets+packets_destination+24(AX)(BX*4), DI
+	MOVBLZX burst_packets+packets_destination+25(AX)(BX*4), R8
+	MOVL    (SI)(DI*4), R9
+	MOVL    R9, burst_packets+packets_slot+24(AX)(BX*4)
+	MOVQ    1024(SI)(DI*8), SI
+	MOVL    (SI)(R8*4), DI
+	MOVL    DI, burst_interim+interim_place+24(AX)(BX*4)
+	MOVQ    1024(SI)(R8*8), SI
+	MOVQ    SI, burst_interim+interim_node+48(AX)(BX*8)
+	MOVBLZX burst_packets+packets_destination+26(AX)(BX*4), DI
+	MOVL    (SI)(DI*4), SI
+	MOVL    SI, burst_interim+interim_cell+24(AX)(BX*4)
+	MOVL    burst_interim+interim_page+28(AX)(BX*4), SI
+	MOVQ    (CX)(SI*8), SI
+	MOVBLZX burst_packets+packets_destination+28(AX)(BX*4), DI
+	MOVBLZX burst_packets+packets_destination+29(AX)(BX*4), R8
+	MOVL    (SI)(DI*4), R9
+	MOVL    R9, burst_packets+packets_slot+28(AX)(BX*4)
+	MOVQ    1024(SI)(DI*8), SI
+	MOVL    (SI)(R8*4), DI
+	MOVL    DI, burst_interim+interim_place+28(AX)(BX*4)
+	MOVQ    1024(SI)(R8*8), SI
+	MOVQ    SI, burst_interim+interim_node+56(AX)(BX*8)
+	MOVBLZX burst_packets+packets_destination+30(AX)(BX*4), DI
+	MOVL    (SI)(DI*4), SI
+	MOVL    SI, burst_interim+interim_cell+28(AX)(BX*4)
+	MOVQ    $-256, SI
+	SHLXQ   BX, SI, BX
+	ANDQ    BX, DX
+	JNE     group4
 	MOVQ    $0, CX
 	MOVQ    frames+8(FP), DX
+	CMPQ    DX, $-1
+	JNE     skip5
+	MOVQ    $-1, DX
 
-group3:
+skip5:
+group6:
 	TZCNTQ    DX, BX
 	ANDQ      $-8, BX
 	VMOVDQU   burst_interim+interim_cell+0(AX)(BX*4), Y0
 	VMOVMSKPS Y0, SI
 	SHLXQ     BX, SI, SI
 	ORQ       SI, CX
-	VPAND     constant37<>+0(SB), Y0, Y0
+	VPAND     constant41<>+0(SB), Y0, Y0
 	VPMAXUD   burst_packets+packets_slot+0(AX)(BX*4), Y0, Y0
 	VPMAXUD   burst_interim+interim_place+0(AX)(BX*4), Y0, Y0
-	VPAND     constant38<>+0(SB), Y0, Y0
+	VPAND     constant42<>+0(SB), Y0, Y0
 	VMOVDQU   Y0, burst_packets+packets_slot+0(AX)(BX*4)
 	MOVQ      $-256, SI
 	SHLXQ     BX, SI, BX
 	ANDQ      BX, DX
-	JNE       group3
+	JNE       group6
 	ANDQ      frames+8(FP), CX
 	MOVQ      CX, longer+32(FP)
 	VZEROUPPER
 	RET
 
-DATA constant37<>+0(SB)/8, $0x7fffffff7fffffff
-DATA constant37<>+8(SB)/8, $0x7fffffff7fffffff
-DATA constant37<>+16(SB)/8, $0x7fffffff7fffffff
-DATA constant37<>+24(SB)/8, $0x7fffffff7fffffff
-GLOBL constant37<>(SB), RODATA|NOPTR, $32
+DATA constant41<>+0(SB)/8, $0x7fffffff7fffffff
+DATA constant41<>+8(SB)/8, $0x7fffffff7fffffff
+DATA constant41<>+16(SB)/8, $0x7fffffff7fffffff
+DATA constant41<>+24(SB)/8, $0x7fffffff7fffffff
+GLOBL constant41<>(SB), RODATA|NOPTR, $32
 
-DATA constant38<>+0(SB)/8, $0x03ffffff03ffffff
-DATA constant38<>+8(SB)/8, $0x03ffffff03ffffff
-DATA constant38<>+16(SB)/8, $0x03ffffff03ffffff
-DATA constant38<>+24(SB)/8, $0x03ffffff03ffffff
-GLOBL constant38<>(SB), RODATA|NOPTR, $32
+DATA constant42<>+0(SB)/8, $0x03ffffff03ffffff
+DATA constant42<>+8(SB)/8, $0x03ffffff03ffffff
+DATA constant42<>+16(SB)/8, $0x03ffffff03ffffff
+DATA constant42<>+24(SB)/8, $0x03ffffff03ffffff
+GLOBL constant42<>(SB), RODATA|NOPTR, $32
 
 // func matchLongIPv4AVX2(b *burst, frames set)
 TEXT ·matchLongIPv4AVX2(SB), NOSPLIT, $0-16
 	MOVQ b+0(FP), AX
 	MOVQ frames+8(FP), CX
+	CMPQ CX, $-1
+	JNE  skip1
+	MOVQ $-1, CX
 
-frame2:
+skip1:
+frame3:
 	TZCNTQ     CX, DX
 	MOVQ       burst_interim+interim_node+0(AX)(DX*8), BX
 	MOVQ       1024(BX), BX
@@ -1978,10 +2565,14 @@ frame2:
 	PREFETCHT0 (BX)
 	MOVQ       BX, burst_interim+interim_node+0(AX)(DX*8)
 	BLSRQ      CX, CX
-	JNE        frame2
+	JNE        frame3
 	MOVQ       frames+8(FP), CX
+	CMPQ       CX, $-1
+	JNE        skip4
+	MOVQ       $-1, CX
 
-frame4:
+skip4:
+frame6:
 	TZCNTQ  CX, DX
 	MOVQ    burst_interim+interim_node+0(AX)(DX*8), BX
 	MOVBLZX burst_packets+packets_destination+3(AX)(DX*4), SI
@@ -1999,17 +2590,21 @@ frame4:
 	CMOVLEQ burst_packets+packets_slot+0(AX)(DX*4), BX
 	MOVL    BX, burst_packets+packets_slot+0(AX)(DX*4)
 	BLSRQ   CX, CX
-	JNE     frame4
+	JNE     frame6
 	RET
 
 // func matchLongIPv6AVX2(b *burst, frames set)
 TEXT ·matchLongIPv6AVX2(SB), NOSPLIT, $0-16
 	MOVQ b+0(FP), AX
 	MOVQ frames+8(FP), CX
-	LEAQ constant26<>+0(SB), DX
+	LEAQ constant13<>+0(SB), DX
 	MOVQ CX, BX
+	CMPQ BX, $-1
+	JNE  skip1
+	MOVQ $-1, BX
 
-frame2:
+skip1:
+frame3:
 	TZCNTQ     BX, SI
 	MOVQ       burst_interim+interim_node+0(AX)(SI*8), DI
 	MOVQ       1024(DI), DI
@@ -2018,12 +2613,16 @@ frame2:
 	PREFETCHT0 (DI)
 	MOVQ       DI, burst_interim+interim_node+0(AX)(SI*8)
 	BLSRQ      BX, BX
-	JNE        frame2
+	JNE        frame3
 
-level3:
+level4:
 	MOVQ CX, BX
+	CMPQ BX, $-1
+	JNE  skip5
+	MOVQ $-1, BX
 
-frame5:
+skip5:
+frame7:
 	TZCNTQ     BX, SI
 	MOVQ       burst_interim+interim_node+0(AX)(SI*8), DI
 	MOVQ       burst_packets+packets_payload+0(AX)(SI*8), R8
@@ -2048,10 +2647,14 @@ frame5:
 	MOVQ       R10, burst_interim+interim_node+0(AX)(SI*8)
 	PREFETCHT0 (R10)
 	BLSRQ      BX, BX
-	JNE        frame5
+	JNE        frame7
 	MOVQ       $0, BX
+	CMPQ       CX, $-1
+	JNE        skip8
+	MOVQ       $-1, CX
 
-frame7:
+skip8:
+frame10:
 	TZCNTQ     CX, SI
 	MOVQ       burst_interim+interim_node+0(AX)(SI*8), DI
 	MOVL       8(DI), R8
@@ -2068,10 +2671,10 @@ frame7:
 	ORQ        DI, BX
 	PREFETCHT0 (SI)
 	BLSRQ      CX, CX
-	JNE        frame7
+	JNE        frame10
 	MOVQ       BX, CX
 	CMPQ       CX, $0
-	JNE        level3
+	JNE        level4
 	VZEROUPPER
 	RET
 
@@ -2085,46 +2688,102 @@ TEXT ·takeRoutesAVX2(SB), NOSPLIT, $0-24
 	MOVQ         burst_wayKinds+0(AX), SI
 	VPBROADCASTD burst_routes+8(AX), Y0
 	MOVQ         frames+8(FP), DI
+	CMPQ         DI, $-1
+	JNE          skip1
+	MOVQ         $-1, DI
 
-group1:
-	TZCNTQ  DI, R8
-	ANDQ    $-8, R8
-	VMOVDQU burst_packets+packets_slot+0(AX)(R8*4), Y1
-	VPSRLD  $8, Y1, Y2
-	VPMULLD constant19<>+0(SB), Y2, Y2
-	VMOVDQU Y2, burst_interim+interim_page+0(AX)(R8*4)
-	VPAND   constant20<>+0(SB), Y1, Y1
-	VPMULLW constant21<>+0(SB), Y1, Y1
-	VPADDD  Y0, Y1, Y1
-	VMOVDQU Y1, burst_interim+interim_place+0(AX)(R8*4)
-	MOVQ    $-256, R9
-	SHLXQ   R8, R9, R8
-	ANDQ    R8, DI
-	JNE     group1
-	MOVQ    frames+8(FP), DI
+skip1:
+group2:
+	TZCNTQ       DI, R8
+	ANDQ         $-8, R8
+	SHRXQ        R8, DI, R9
+	VMOVD        R9, X1
+	VPBROADCASTD X1, Y1
+	VPAND        constant37<>+0(SB), Y1, Y1
+	VPCMPEQD     constant37<>+0(SB), Y1, Y1
+	VPAND        burst_packets+packets_slot+0(AX)(R8*4), Y1, Y1
+	VPSRLD       $8, Y1, Y2
+	VPMULLD      constant35<>+0(SB), Y2, Y2
+	VMOVDQU      Y2, burst_interim+interim_page+0(AX)(R8*4)
+	VPAND        constant20<>+0(SB), Y1, Y1
+	VPMULLW      constant36<>+0(SB), Y1, Y1
+	VPADDD       Y0, Y1, Y1
+	VMOVDQU      Y1, burst_interim+interim_place+0(AX)(R8*4)
+	MOVQ         $-256, R9
+	SHLXQ        R8, R9, R8
+	ANDQ         R8, DI
+	JNE          group2
+	MOVQ         frames+8(FP), DI
+	CMPQ         DI, $-1
+	JNE          skip3
+	MOVQ         $-1, DI
 
-frame3:
+skip3:
+group4:
 	TZCNTQ     DI, R8
+	ANDQ       $-8, R8
+	LEAQ       (R8)(R8*1), R9
 	MOVL       burst_interim+interim_place+0(AX)(R8*4), R9
 	MOVL       burst_interim+interim_page+0(AX)(R8*4), R10
 	ADDQ       (CX)(R10*1), R9
 	PREFETCHT0 (R9)
 	MOVQ       R9, burst_packets+packets_routeSeat+0(AX)(R8*8)
-	BLSRQ      DI, DI
-	JNE        frame3
+	MOVL       burst_interim+interim_place+4(AX)(R8*4), R9
+	MOVL       burst_interim+interim_page+4(AX)(R8*4), R10
+	ADDQ       (CX)(R10*1), R9
+	PREFETCHT0 (R9)
+	MOVQ       R9, burst_packets+packets_routeSeat+8(AX)(R8*8)
+	MOVL       burst_interim+interim_place+8(AX)(R8*4), R9
+	MOVL       burst_interim+interim_page+8(AX)(R8*4), R10
+	ADDQ       (CX)(R10*1), R9
+	PREFETCHT0 (R9)
+	MOVQ       R9, burst_packets+packets_routeSeat+16(AX)(R8*8)
+	MOVL       burst_interim+interim_place+12(AX)(R8*4), R9
+	MOVL       burst_interim+interim_page+12(AX)(R8*4), R10
+	ADDQ       (CX)(R10*1), R9
+	PREFETCHT0 (R9)
+	MOVQ       R9, burst_packets+packets_routeSeat+24(AX)(R8*8)
+	MOVL       burst_interim+interim_place+16(AX)(R8*4), R9
+	MOVL       burst_interim+interim_page+16(AX)(R8*4), R10
+	ADDQ       (CX)(R10*1), R9
+	PREFETCHT0 (R9)
+	MOVQ       R9, burst_packets+packets_routeSeat+32(AX)(R8*8)
+	MOVL       burst_interim+interim_place+20(AX)(R8*4), R9
+	MOVL       burst_interim+interim_page+20(AX)(R8*4), R10
+	ADDQ       (CX)(R10*1), R9
+	PREFETCHT0 (R9)
+	MOVQ       R9, burst_packets+packets_routeSeat+40(AX)(R8*8)
+	MOVL       burst_interim+interim_place+24(AX)(R8*4), R9
+	MOVL       burst_interim+interim_page+24(AX)(R8*4), R10
+	ADDQ       (CX)(R10*1), R9
+	PREFETCHT0 (R9)
+	MOVQ       R9, burst_packets+packets_routeSeat+48(AX)(R8*8)
+	MOVL       burst_interim+interim_place+28(AX)(R8*4), R9
+	MOVL       burst_interim+interim_page+28(AX)(R8*4), R10
+	ADDQ       (CX)(R10*1), R9
+	PREFETCHT0 (R9)
+	MOVQ       R9, burst_packets+packets_routeSeat+56(AX)(R8*8)
+	MOVQ       $-256, R9
+	SHLXQ      R8, R9, R8
+	ANDQ       R8, DI
+	JNE        group4
 	MOVQ       frames+8(FP), DI
+	CMPQ       DI, $-1
+	JNE        skip5
+	MOVQ       $-1, DI
 
-frame5:
+skip5:
+frame7:
 	TZCNTQ     DI, R8
 	MOVL       burst_interim+interim_page+0(AX)(R8*4), R9
 	MOVQ       burst_packets+packets_routeSeat+0(AX)(R8*8), R10
 	MOVL       16(CX)(R9*1), R9
 	CMPL       R9, 28(R10)
-	JNE        other6
+	JNE        other8
 	CMPB       20(R10), $6
-	JNE        other6
-	CMPL       16(R10), BX
-	JCC        other6
+	JNE        other8
+	CMPL       BX, 16(R10)
+	JLS        other8
 	MOVL       burst_packets+packets_length+0(AX)(R8*4), R9
 	ADDQ       $1, (R10)
 	ADDQ       R9, 8(R10)
@@ -2140,15 +2799,15 @@ frame5:
 	MOVQ       R9, burst_packets+packets_way+0(AX)(R8*8)
 	PREFETCHT0 (R9)
 
-next4:
+next6:
 	BLSRQ DI, DI
-	JNE   frame5
+	JNE   frame7
 	MOVQ  others+16(FP), CX
 	ANDNQ frames+8(FP), CX, CX
 	MOVQ  $0, DX
 	VPXOR Y0, Y0, Y0
 
-kind7:
+kind9:
 	VPCMPEQB  burst_interim+interim_sorts+32(AX), Y0, Y1
 	VPMOVMSKB Y1, BX
 	SHLQ      $32, BX
@@ -2157,17 +2816,17 @@ kind7:
 	ORQ       SI, BX
 	ANDQ      CX, BX
 	ORQ       BX, burst_sets+sets_byKind+0(AX)(DX*8)
-	VPADDB    constant25<>+0(SB), Y0, Y0
+	VPADDB    constant40<>+0(SB), Y0, Y0
 	ADDQ      $1, DX
 	XORQ      BX, CX
-	JNE       kind7
+	JNE       kind9
 	VZEROUPPER
 	RET
 
-other6:
+other8:
 	BLSIQ DI, R8
 	ORQ   R8, others+16(FP)
-	JMP   next4
+	JMP   next6
 
 // func takeActionsAVX2(b *burst, frames set, layer *[64]dueSubStack, r *round) (more set)
 TEXT ·takeActionsAVX2(SB), NOSPLIT, $0-40
@@ -2177,8 +2836,12 @@ TEXT ·takeActionsAVX2(SB), NOSPLIT, $0-40
 	MOVQ $0, BX
 	MOVQ $0, SI
 	MOVQ frames+8(FP), DI
+	CMPQ DI, $-1
+	JNE  skip1
+	MOVQ $-1, DI
 
-frame2:
+skip1:
+frame3:
 	TZCNTQ  DI, R8
 	LEAQ    (R8)(R8*1), R9
 	LEAQ    (R9)(R9*1), R10
@@ -2200,7 +2863,7 @@ frame2:
 	ADDQ    R10, R15
 	MOVBLZX burst_compiled+compiled_treatments+0(AX)(R15*1), R15
 	CMPQ    R15, $2
-	JHI     later3
+	JHI     later4
 	SHRQ    $1, R15
 	SHLXQ   R8, R15, R9
 	ORQ     R9, BX
@@ -2209,9 +2872,9 @@ frame2:
 	ADDQ    $1, 32(DX)(R9*8)
 	ADDQ    R8, 40(DX)(R9*8)
 
-next1:
+next2:
 	BLSRQ     DI, DI
-	JNE       frame2
+	JNE       frame3
 	MOVQ      r+24(FP), CX
 	MOVQ      BX, 16(CX)
 	MOVQ      r+24(FP), CX
@@ -2229,7 +2892,7 @@ next1:
 	VZEROUPPER
 	RET
 
-later3:
+later4:
 	LEAQ  (R13)(R14*4), R10
 	MOVQ  R10, burst_steps+step_first+0(AX)(R9*8)
 	RORXQ $4, R12, R10
@@ -2244,31 +2907,35 @@ later3:
 	ADDQ  $0x1010001, R11
 	MOVL  R11, burst_steps+step_naming+naming_format+0(AX)(R9*8)
 	CMPQ  R15, $3
-	JNE   rare4
+	JNE   rare5
 	BTSQ  R8, SI
-	JMP   next1
+	JMP   next2
 
-rare4:
+rare5:
 	MOVQ  r+24(FP), R8
 	BLSIQ DI, R9
 	ORQ   R9, (R8)(R15*8)
-	JMP   next1
+	JMP   next2
 
 // func hashIPv4AVX2(b *burst, frames set) (others set)
 TEXT ·hashIPv4AVX2(SB), NOSPLIT, $0-24
 	MOVQ b+0(FP), AX
 	MOVQ $0, others+16(FP)
-	MOVQ constant39<>+0(SB), CX
+	MOVQ constant43<>+0(SB), CX
 	LEAQ ·portMasks+0(SB), BX
 	MOVQ frames+8(FP), SI
+	CMPQ SI, $-1
+	JNE  skip1
+	MOVQ $-1, SI
 
-frame2:
+skip1:
+frame3:
 	TZCNTQ  SI, DI
 	MOVQ    burst_packets+packets_payload+0(AX)(DI*8), DX
 	TESTW   $0xff3f, 6(DX)
-	JNE     other3
+	JNE     other4
 	CMPL    burst_packets+packets_total+0(AX)(DI*4), $24
-	JCS     other3
+	JCS     other4
 	MOVQ    burst_compiled+compiled_key+0(AX), R9
 	MOVBLZX 9(DX), R10
 	MOVL    20(DX), R8
@@ -2284,31 +2951,35 @@ frame2:
 	SHRQ    $32, DX
 	MOVL    DX, burst_packets+packets_flow+0(AX)(DI*4)
 
-next1:
+next2:
 	BLSRQ SI, SI
-	JNE   frame2
+	JNE   frame3
 	RET
 
-other3:
+other4:
 	BLSIQ SI, DX
 	ORQ   DX, others+16(FP)
-	JMP   next1
+	JMP   next2
 
-DATA constant39<>+0(SB)/8, $0x9e3779b97f4a7c15
-GLOBL constant39<>(SB), RODATA|NOPTR, $8
+DATA constant43<>+0(SB)/8, $0x9e3779b97f4a7c15
+GLOBL constant43<>(SB), RODATA|NOPTR, $8
 
 // func hashIPv6AVX2(b *burst, frames set) (others set)
 TEXT ·hashIPv6AVX2(SB), NOSPLIT, $0-24
 	MOVQ b+0(FP), AX
 	MOVQ $0, others+16(FP)
-	MOVQ constant39<>+0(SB), CX
+	MOVQ constant43<>+0(SB), CX
 	LEAQ ·portMasks+0(SB), BX
 	MOVQ frames+8(FP), SI
+	CMPQ SI, $-1
+	JNE  skip1
+	MOVQ $-1, SI
 
-frame2:
+skip1:
+frame3:
 	TZCNTQ  SI, DI
 	CMPL    burst_packets+packets_total+0(AX)(DI*4), $44
-	JCS     other3
+	JCS     other4
 	MOVQ    burst_compiled+compiled_key+0(AX), DX
 	MOVQ    burst_packets+packets_payload+0(AX)(DI*8), R8
 	XORQ    8(R8), DX
@@ -2341,25 +3012,29 @@ frame2:
 	SHRQ    $32, DX
 	MOVL    DX, burst_packets+packets_flow+0(AX)(DI*4)
 
-next1:
+next2:
 	BLSRQ SI, SI
-	JNE   frame2
+	JNE   frame3
 	RET
 
-other3:
+other4:
 	BLSIQ SI, DX
 	ORQ   DX, others+16(FP)
-	JMP   next1
+	JMP   next2
 
 // func hashUnderIPv6AVX2(b *burst, frames set) (others set)
 TEXT ·hashUnderIPv6AVX2(SB), NOSPLIT, $0-24
 	MOVQ b+0(FP), AX
 	MOVQ $0, others+16(FP)
-	MOVQ constant39<>+0(SB), CX
+	MOVQ constant43<>+0(SB), CX
 	LEAQ ·portMasks+0(SB), BX
 	MOVQ frames+8(FP), SI
+	CMPQ SI, $-1
+	JNE  skip1
+	MOVQ $-1, SI
 
-frame2:
+skip1:
+frame3:
 	TZCNTQ       SI, DI
 	MOVQ         DI, DX
 	MOVQ         burst_sets+sets_alike+0(AX), R8
@@ -2369,26 +3044,26 @@ frame2:
 	LEAQ         burst_stacks+0(AX)(DX*8), R8
 	MOVQ         burst_sets+sets_special+0(AX), DX
 	BTQ          DI, DX
-	LEAQ         constant26<>+0(SB), DX
+	LEAQ         constant13<>+0(SB), DX
 	CMOVQCC      DX, R8
 	MOVQ         burst_packets+packets_body+0(AX)(DI*8), R10
 	MOVL         burst_packets+packets_depth+0(AX)(DI*4), DX
 	CMPQ         DX, $16
-	JHI          other3
+	JHI          other4
 	MOVQ         stack_spans+0(R8), R9
 	NOTQ         R9
 	BZHIQ        DX, R9, R9
 	VMOVD        R9, X0
 	VPBROADCASTD X0, Y0
-	VPAND        constant22<>+0(SB), Y0, Y1
-	VPCMPEQD     constant22<>+0(SB), Y1, Y1
+	VPAND        constant37<>+0(SB), Y0, Y1
+	VPCMPEQD     constant37<>+0(SB), Y1, Y1
 	VPAND        (R10), Y1, Y1
-	VPAND        constant40<>+0(SB), Y1, Y1
+	VPAND        constant44<>+0(SB), Y1, Y1
 	VPSRLD       $8, Y0, Y0
-	VPAND        constant22<>+0(SB), Y0, Y0
-	VPCMPEQD     constant22<>+0(SB), Y0, Y0
+	VPAND        constant37<>+0(SB), Y0, Y0
+	VPCMPEQD     constant37<>+0(SB), Y0, Y0
 	VPAND        32(R10), Y0, Y0
-	VPAND        constant40<>+0(SB), Y0, Y0
+	VPAND        constant44<>+0(SB), Y0, Y0
 	VPADDD       Y0, Y1, Y0
 	VEXTRACTI128 $1, Y0, X1
 	VPADDD       X1, X0, X0
@@ -2406,14 +3081,14 @@ frame2:
 	MOVBLZX      (R8), R10
 	SHRQ         $4, R10
 	CMPQ         R10, $6
-	JNE          other3
+	JNE          other4
 	MOVBEL       4(R8), R10
 	SHRQ         $16, R10
 	CMPQ         R10, $4
-	JCS          other3
+	JCS          other4
 	ADDQ         $40, R10
 	CMPQ         R10, DX
-	JHI          other3
+	JHI          other4
 	IMULQ        CX, R9
 	ADDQ         burst_compiled+compiled_key+0(AX), R9
 	XORQ         8(R8), R9
@@ -2446,40 +3121,44 @@ frame2:
 	SHRQ         $32, DX
 	MOVL         DX, burst_packets+packets_flow+0(AX)(DI*4)
 
-next1:
+next2:
 	BLSRQ SI, SI
-	JNE   frame2
+	JNE   frame3
 	VZEROUPPER
 	RET
 
-other3:
+other4:
 	BLSIQ SI, DX
 	ORQ   DX, others+16(FP)
-	JMP   next1
+	JMP   next2
 
-DATA constant40<>+0(SB)/8, $0x00f0ffff00f0ffff
-DATA constant40<>+8(SB)/8, $0x00f0ffff00f0ffff
-DATA constant40<>+16(SB)/8, $0x00f0ffff00f0ffff
-DATA constant40<>+24(SB)/8, $0x00f0ffff00f0ffff
-GLOBL constant40<>(SB), RODATA|NOPTR, $32
+DATA constant44<>+0(SB)/8, $0x00f0ffff00f0ffff
+DATA constant44<>+8(SB)/8, $0x00f0ffff00f0ffff
+DATA constant44<>+16(SB)/8, $0x00f0ffff00f0ffff
+DATA constant44<>+24(SB)/8, $0x00f0ffff00f0ffff
+GLOBL constant44<>(SB), RODATA|NOPTR, $32
 
 // func hashPlainAVX2(b *burst, frames set) (others set)
 TEXT ·hashPlainAVX2(SB), NOSPLIT, $0-24
 	MOVQ b+0(FP), AX
 	MOVQ $0, others+16(FP)
-	MOVQ constant39<>+0(SB), CX
+	MOVQ constant43<>+0(SB), CX
 	LEAQ ·portMasks+0(SB), BX
-	LEAQ constant41<>+32(SB), SI
+	LEAQ constant45<>+32(SB), SI
 	MOVQ frames+8(FP), DI
+	CMPQ DI, $-1
+	JNE  skip1
+	MOVQ $-1, DI
 
-frame2:
+skip1:
+frame3:
 	TZCNTQ       DI, R8
 	MOVQ         burst_packets+packets_way+0(AX)(R8*8), DX
 	PREFETCHT0   (DX)
 	MOVQ         burst_packets+packets_body+0(AX)(R8*8), R10
 	MOVL         burst_packets+packets_depth+0(AX)(R8*4), R9
 	CMPQ         R9, $8
-	JHI          other3
+	JHI          other4
 	LEAQ         (R10)(R9*4), DX
 	NEGQ         R9
 	VMOVDQU      (SI)(R9*4), Y0
@@ -2494,11 +3173,11 @@ frame2:
 	MOVL         burst_packets+packets_size+0(AX)(R8*4), R11
 	LEAQ         (R11)(R9*4), R9
 	MOVBEQ       (DX), R11
-	ANDQ         constant42<>+0(SB), R11
-	XORQ         constant43<>+0(SB), R11
+	ANDQ         constant46<>+0(SB), R11
+	XORQ         constant47<>+0(SB), R11
 	RORXQ        $32, R11, R11
 	CMPQ         R11, $24
-	JCS          other3
+	JCS          other4
 	CMPQ         R11, R9
 	SETHI        burst_interim+interim_flags+0(AX)(R8*1)
 	IMULQ        CX, R10
@@ -2517,9 +3196,9 @@ frame2:
 	SHRQ         $32, DX
 	MOVL         DX, burst_packets+packets_flow+0(AX)(R8*4)
 
-next1:
+next2:
 	BLSRQ     DI, DI
-	JNE       frame2
+	JNE       frame3
 	VMOVDQU   burst_interim+interim_flags+32(AX), Y0
 	VPSLLD    $7, Y0, Y0
 	VPMOVMSKB Y0, CX
@@ -2533,36 +3212,40 @@ next1:
 	VZEROUPPER
 	RET
 
-other3:
+other4:
 	BLSIQ DI, DX
 	ORQ   DX, others+16(FP)
-	JMP   next1
+	JMP   next2
 
-DATA constant41<>+0(SB)/8, $0x00f0ffff00f0ffff
-DATA constant41<>+8(SB)/8, $0x00f0ffff00f0ffff
-DATA constant41<>+16(SB)/8, $0x00f0ffff00f0ffff
-DATA constant41<>+24(SB)/8, $0x00f0ffff00f0ffff
-DATA constant41<>+32(SB)/8, $0x0000000000000000
-DATA constant41<>+40(SB)/8, $0x0000000000000000
-DATA constant41<>+48(SB)/8, $0x0000000000000000
-DATA constant41<>+56(SB)/8, $0x0000000000000000
-GLOBL constant41<>(SB), RODATA|NOPTR, $64
+DATA constant45<>+0(SB)/8, $0x00f0ffff00f0ffff
+DATA constant45<>+8(SB)/8, $0x00f0ffff00f0ffff
+DATA constant45<>+16(SB)/8, $0x00f0ffff00f0ffff
+DATA constant45<>+24(SB)/8, $0x00f0ffff00f0ffff
+DATA constant45<>+32(SB)/8, $0x0000000000000000
+DATA constant45<>+40(SB)/8, $0x0000000000000000
+DATA constant45<>+48(SB)/8, $0x0000000000000000
+DATA constant45<>+56(SB)/8, $0x0000000000000000
+GLOBL constant45<>(SB), RODATA|NOPTR, $64
 
-DATA constant42<>+0(SB)/8, $0xff00ffff00003fff
-GLOBL constant42<>(SB), RODATA|NOPTR, $8
+DATA constant46<>+0(SB)/8, $0xff00ffff00003fff
+GLOBL constant46<>(SB), RODATA|NOPTR, $8
 
-DATA constant43<>+0(SB)/8, $0x4500000000000000
-GLOBL constant43<>(SB), RODATA|NOPTR, $8
+DATA constant47<>+0(SB)/8, $0x4500000000000000
+GLOBL constant47<>(SB), RODATA|NOPTR, $8
 
 // func hashSpecialAVX2(b *burst, frames set) (others set)
 TEXT ·hashSpecialAVX2(SB), NOSPLIT, $0-24
 	MOVQ b+0(FP), AX
 	MOVQ $0, others+16(FP)
-	MOVQ constant39<>+0(SB), CX
+	MOVQ constant43<>+0(SB), CX
 	LEAQ ·portMasks+0(SB), BX
 	MOVQ frames+8(FP), SI
+	CMPQ SI, $-1
+	JNE  skip1
+	MOVQ $-1, SI
 
-frame2:
+skip1:
+frame3:
 	TZCNTQ       SI, DI
 	MOVQ         burst_packets+packets_way+0(AX)(DI*8), DX
 	PREFETCHT0   (DX)
@@ -2574,26 +3257,26 @@ frame2:
 	LEAQ         burst_stacks+0(AX)(DX*8), R9
 	MOVQ         burst_sets+sets_special+0(AX), DX
 	BTQ          DI, DX
-	LEAQ         constant26<>+0(SB), DX
+	LEAQ         constant13<>+0(SB), DX
 	CMOVQCC      DX, R9
 	MOVQ         burst_packets+packets_body+0(AX)(DI*8), R10
 	MOVL         burst_packets+packets_depth+0(AX)(DI*4), R8
 	CMPQ         R8, $16
-	JHI          other3
+	JHI          other4
 	MOVQ         stack_spans+0(R9), DX
 	NOTQ         DX
 	BZHIQ        R8, DX, DX
 	VMOVD        DX, X0
 	VPBROADCASTD X0, Y0
-	VPAND        constant22<>+0(SB), Y0, Y1
-	VPCMPEQD     constant22<>+0(SB), Y1, Y1
+	VPAND        constant37<>+0(SB), Y0, Y1
+	VPCMPEQD     constant37<>+0(SB), Y1, Y1
 	VPAND        (R10), Y1, Y1
-	VPAND        constant40<>+0(SB), Y1, Y1
+	VPAND        constant44<>+0(SB), Y1, Y1
 	VPSRLD       $8, Y0, Y0
-	VPAND        constant22<>+0(SB), Y0, Y0
-	VPCMPEQD     constant22<>+0(SB), Y0, Y0
+	VPAND        constant37<>+0(SB), Y0, Y0
+	VPCMPEQD     constant37<>+0(SB), Y0, Y0
 	VPAND        32(R10), Y0, Y0
-	VPAND        constant40<>+0(SB), Y0, Y0
+	VPAND        constant44<>+0(SB), Y0, Y0
 	VPADDD       Y0, Y1, Y0
 	VEXTRACTI128 $1, Y0, X1
 	VPADDD       X1, X0, X0
@@ -2609,11 +3292,11 @@ frame2:
 	NEGQ         R8
 	LEAQ         (R10)(R8*4), R8
 	MOVBEQ       (R9), R10
-	ANDQ         constant42<>+0(SB), R10
-	XORQ         constant43<>+0(SB), R10
+	ANDQ         constant46<>+0(SB), R10
+	XORQ         constant47<>+0(SB), R10
 	RORXQ        $32, R10, R10
 	CMPQ         R10, $24
-	JCS          other3
+	JCS          other4
 	CMPQ         R10, R8
 	SETHI        burst_interim+interim_flags+0(AX)(DI*1)
 	IMULQ        CX, DX
@@ -2632,9 +3315,9 @@ frame2:
 	SHRQ         $32, DX
 	MOVL         DX, burst_packets+packets_flow+0(AX)(DI*4)
 
-next1:
+next2:
 	BLSRQ     SI, SI
-	JNE       frame2
+	JNE       frame3
 	VMOVDQU   burst_interim+interim_flags+32(AX), Y0
 	VPSLLD    $7, Y0, Y0
 	VPMOVMSKB Y0, CX
@@ -2648,10 +3331,10 @@ next1:
 	VZEROUPPER
 	RET
 
-other3:
+other4:
 	BLSIQ SI, DX
 	ORQ   DX, others+16(FP)
-	JMP   next1
+	JMP   next2
 
 // func takeSharesAVX2(b *burst, frames set) (others set)
 TEXT ·takeSharesAVX2(SB), NOSPLIT, $0-24
@@ -2661,14 +3344,18 @@ TEXT ·takeSharesAVX2(SB), NOSPLIT, $0-24
 	MOVQ burst_ways+8(AX), DX
 	MOVQ burst_wayKinds+0(AX), BX
 	MOVQ frames+8(FP), SI
+	CMPQ SI, $-1
+	JNE  skip1
+	MOVQ $-1, SI
 
-frame2:
+skip1:
+frame3:
 	TZCNTQ  SI, DI
 	MOVQ    burst_packets+packets_way+0(AX)(DI*8), R8
 	MOVWLZX 48(R8), R9
 	MOVQ    56(R8), R10
 	TESTQ   R9, R9
-	JEQ     other3
+	JEQ     other4
 	TESTQ   R10, R10
 	CMOVQEQ R8, R10
 	MOVL    burst_packets+packets_flow+0(AX)(DI*4), R8
@@ -2677,9 +3364,9 @@ frame2:
 	MOVL    (R10)(R8*8), R9
 	MOVL    4(R10)(R8*8), R8
 	CMPQ    R9, DX
-	JCC     other3
+	JCC     other4
 	CMPB    (BX)(R9*1), $0
-	JEQ     other3
+	JEQ     other4
 	MOVBLZX (BX)(R9*1), R10
 	MOVB    R10, burst_interim+interim_sorts+0(AX)(DI*1)
 	SHLQ    $6, R9
@@ -2689,15 +3376,15 @@ frame2:
 	CMOVLEQ burst_packets+packets_out+0(AX)(DI*4), R8
 	MOVL    R8, burst_packets+packets_out+0(AX)(DI*4)
 
-next1:
+next2:
 	BLSRQ SI, SI
-	JNE   frame2
+	JNE   frame3
 	MOVQ  others+16(FP), CX
 	ANDNQ frames+8(FP), CX, CX
 	MOVQ  $0, DX
 	VPXOR Y0, Y0, Y0
 
-kind4:
+kind5:
 	VPCMPEQB  burst_interim+interim_sorts+32(AX), Y0, Y1
 	VPMOVMSKB Y1, BX
 	SHLQ      $32, BX
@@ -2706,17 +3393,17 @@ kind4:
 	ORQ       SI, BX
 	ANDQ      CX, BX
 	ORQ       BX, burst_sets+sets_byKind+0(AX)(DX*8)
-	VPADDB    constant25<>+0(SB), Y0, Y0
+	VPADDB    constant40<>+0(SB), Y0, Y0
 	ADDQ      $1, DX
 	XORQ      BX, CX
-	JNE       kind4
+	JNE       kind5
 	VZEROUPPER
 	RET
 
-other3:
+other4:
 	BLSIQ SI, DI
 	ORQ   DI, others+16(FP)
-	JMP   next1
+	JMP   next2
 
 // func swapOrPopAVX2(b *burst, frames set) (others set, bare set)
 TEXT ·swapOrPopAVX2(SB), NOSPLIT, $0-32
@@ -2724,8 +3411,12 @@ TEXT ·swapOrPopAVX2(SB), NOSPLIT, $0-32
 	MOVQ $0, CX
 	MOVQ $0, DX
 	MOVQ frames+8(FP), BX
+	CMPQ BX, $-1
+	JNE  skip1
+	MOVQ $-1, BX
 
-group1:
+skip1:
+group2:
 	TZCNTQ       BX, SI
 	ANDQ         $-8, SI
 	VMOVDQU      burst_packets+packets_cut+0(AX)(SI*4), Y0
@@ -2749,7 +3440,7 @@ group1:
 	VMOVMSKPS    Y2, DI
 	SHLXQ        SI, DI, DI
 	ORQ          DI, CX
-	VPAND        constant44<>+0(SB), Y0, Y2
+	VPAND        constant48<>+0(SB), Y0, Y2
 	VPCMPEQD     constant12<>+0(SB), Y2, Y2
 	VMOVMSKPS    Y2, DI
 	SHLXQ        SI, DI, DI
@@ -2758,12 +3449,12 @@ group1:
 	VPAND        constant20<>+0(SB), Y2, Y2
 	VPCMPEQD     constant3<>+0(SB), Y2, Y2
 	VPCMPGTD     constant12<>+0(SB), Y1, Y3
-	VPOR         constant45<>+0(SB), Y3, Y3
-	VBLENDVPS    Y2, constant46<>+0(SB), Y3, Y2
+	VPOR         constant49<>+0(SB), Y3, Y3
+	VBLENDVPS    Y2, constant50<>+0(SB), Y3, Y2
 	VMOVDQU      burst_packets+packets_out+0(AX)(SI*4), Y3
 	VPSLLD       $12, Y3, Y3
 	VPSUBD       constant3<>+0(SB), Y0, Y0
-	VPAND        constant47<>+0(SB), Y0, Y0
+	VPAND        constant51<>+0(SB), Y0, Y0
 	VPOR         Y0, Y3, Y0
 	VPANDN       Y0, Y2, Y0
 	VPSHUFB      constant7<>+0(SB), Y2, Y2
@@ -2775,7 +3466,7 @@ group1:
 	MOVQ         $-256, DI
 	SHLXQ        SI, DI, SI
 	ANDQ         SI, BX
-	JNE          group1
+	JNE          group2
 	ANDQ         frames+8(FP), CX
 	MOVQ         CX, bare+24(FP)
 	ANDNQ        frames+8(FP), CX, CX
@@ -2784,15 +3475,19 @@ group1:
 	XORQ         DX, CX
 	MOVQ         burst_node+0(AX), DX
 	CMPQ         CX, $0
-	JEQ          skip2
+	JEQ          skip3
+	CMPQ         CX, $-1
+	JNE          skip4
+	MOVQ         $-1, CX
 
-frame4:
+skip4:
+frame6:
 	TZCNTQ  CX, BX
 	MOVQ    burst_packets+packets_way+0(AX)(BX*8), SI
 	MOVQ    burst_interim+interim_node+0(AX)(BX*8), DI
 	MOVL    burst_interim+interim_cell+0(AX)(BX*4), R8
 	CMPW    R8, 44(SI)
-	JHI     other5
+	JHI     other7
 	MOVL    (DI), R9
 	ANDL    burst_interim+interim_kept+0(AX)(BX*4), R9
 	ORL     burst_interim+interim_given+0(AX)(BX*4), R9
@@ -2803,13 +3498,13 @@ frame4:
 	LEAQ    14(R8), R8
 	LEAQ    -14(DI), R9
 	CMPB    46(SI), $14
-	JNE     tags8
+	JNE     tags10
 
-tagged6:
+tagged8:
 	CMPQ R8, $60
-	JCS  pad9
+	JCS  pad11
 
-padded7:
+padded9:
 	SUBQ (BX), R9
 	MOVW R9, 16(BX)
 	MOVL R8, 36(BX)
@@ -2821,59 +3516,59 @@ padded7:
 	ADDQ $1, 8760(DX)(SI*1)
 	ADDQ R8, 8768(DX)(SI*1)
 
-next3:
+next5:
 	BLSRQ CX, CX
-	JNE   frame4
+	JNE   frame6
 
-skip2:
+skip3:
 	VZEROUPPER
 	RET
 
-other5:
+other7:
 	BLSIQ CX, BX
 	ORQ   BX, others+16(FP)
-	JMP   next3
+	JMP   next5
 
-tags8:
+tags10:
 	MOVQ    2(SI), R10
 	MOVQ    R10, -22(DI)
 	MOVBLZX 46(SI), DI
 	SUBQ    $14, DI
 	ADDQ    DI, R8
 	SUBQ    DI, R9
-	JMP     tagged6
+	JMP     tagged8
 
-pad9:
+pad11:
 	VPXOR   Y0, Y0, Y0
 	VMOVDQU X0, (R9)(R8*1)
 	VMOVDQU X0, 16(R9)(R8*1)
 	VMOVDQU X0, 32(R9)(R8*1)
 	MOVQ    $60, R8
-	JMP     padded7
+	JMP     padded9
 
-DATA constant44<>+0(SB)/8, $0x000000fe000000fe
-DATA constant44<>+8(SB)/8, $0x000000fe000000fe
-DATA constant44<>+16(SB)/8, $0x000000fe000000fe
-DATA constant44<>+24(SB)/8, $0x000000fe000000fe
-GLOBL constant44<>(SB), RODATA|NOPTR, $32
+DATA constant48<>+0(SB)/8, $0x000000fe000000fe
+DATA constant48<>+8(SB)/8, $0x000000fe000000fe
+DATA constant48<>+16(SB)/8, $0x000000fe000000fe
+DATA constant48<>+24(SB)/8, $0x000000fe000000fe
+GLOBL constant48<>(SB), RODATA|NOPTR, $32
 
-DATA constant45<>+0(SB)/8, $0xfffff100fffff100
-DATA constant45<>+8(SB)/8, $0xfffff100fffff100
-DATA constant45<>+16(SB)/8, $0xfffff100fffff100
-DATA constant45<>+24(SB)/8, $0xfffff100fffff100
-GLOBL constant45<>(SB), RODATA|NOPTR, $32
+DATA constant49<>+0(SB)/8, $0xfffff100fffff100
+DATA constant49<>+8(SB)/8, $0xfffff100fffff100
+DATA constant49<>+16(SB)/8, $0xfffff100fffff100
+DATA constant49<>+24(SB)/8, $0xfffff100fffff100
+GLOBL constant49<>(SB), RODATA|NOPTR, $32
 
-DATA constant46<>+0(SB)/8, $0x0000010000000100
-DATA constant46<>+8(SB)/8, $0x0000010000000100
-DATA constant46<>+16(SB)/8, $0x0000010000000100
-DATA constant46<>+24(SB)/8, $0x0000010000000100
-GLOBL constant46<>(SB), RODATA|NOPTR, $32
+DATA constant50<>+0(SB)/8, $0x0000010000000100
+DATA constant50<>+8(SB)/8, $0x0000010000000100
+DATA constant50<>+16(SB)/8, $0x0000010000000100
+DATA constant50<>+24(SB)/8, $0x0000010000000100
+GLOBL constant50<>(SB), RODATA|NOPTR, $32
 
-DATA constant47<>+0(SB)/8, $0x00000eff00000eff
-DATA constant47<>+8(SB)/8, $0x00000eff00000eff
-DATA constant47<>+16(SB)/8, $0x00000eff00000eff
-DATA constant47<>+24(SB)/8, $0x00000eff00000eff
-GLOBL constant47<>(SB), RODATA|NOPTR, $32
+DATA constant51<>+0(SB)/8, $0x00000eff00000eff
+DATA constant51<>+8(SB)/8, $0x00000eff00000eff
+DATA constant51<>+16(SB)/8, $0x00000eff00000eff
+DATA constant51<>+24(SB)/8, $0x00000eff00000eff
+GLOBL constant51<>(SB), RODATA|NOPTR, $32
 
 // func pushOntoStacksAVX2(b *burst, frames set) (others set, bare set)
 TEXT ·pushOntoStacksAVX2(SB), NOSPLIT, $0-32
@@ -2881,8 +3576,12 @@ TEXT ·pushOntoStacksAVX2(SB), NOSPLIT, $0-32
 	MOVQ $0, CX
 	MOVQ $0, DX
 	MOVQ frames+8(FP), BX
+	CMPQ BX, $-1
+	JNE  skip1
+	MOVQ $-1, BX
 
-group1:
+skip1:
+group2:
 	TZCNTQ       BX, SI
 	ANDQ         $-8, SI
 	VMOVDQU      burst_packets+packets_cut+0(AX)(SI*4), Y0
@@ -2906,7 +3605,7 @@ group1:
 	VMOVMSKPS    Y2, DI
 	SHLXQ        SI, DI, DI
 	ORQ          DI, CX
-	VPAND        constant44<>+0(SB), Y0, Y2
+	VPAND        constant48<>+0(SB), Y0, Y2
 	VPCMPEQD     constant12<>+0(SB), Y2, Y2
 	VMOVMSKPS    Y2, DI
 	SHLXQ        SI, DI, DI
@@ -2915,12 +3614,12 @@ group1:
 	VPAND        constant20<>+0(SB), Y2, Y2
 	VPCMPEQD     constant3<>+0(SB), Y2, Y2
 	VPCMPGTD     constant12<>+0(SB), Y1, Y3
-	VPOR         constant45<>+0(SB), Y3, Y3
-	VBLENDVPS    Y2, constant46<>+0(SB), Y3, Y2
+	VPOR         constant49<>+0(SB), Y3, Y3
+	VBLENDVPS    Y2, constant50<>+0(SB), Y3, Y2
 	VMOVDQU      burst_packets+packets_out+0(AX)(SI*4), Y3
 	VPSLLD       $12, Y3, Y3
 	VPSUBD       constant3<>+0(SB), Y0, Y0
-	VPAND        constant47<>+0(SB), Y0, Y0
+	VPAND        constant51<>+0(SB), Y0, Y0
 	VPOR         Y0, Y3, Y0
 	VPANDN       Y0, Y2, Y0
 	VPSHUFB      constant7<>+0(SB), Y2, Y2
@@ -2932,7 +3631,7 @@ group1:
 	MOVQ         $-256, DI
 	SHLXQ        SI, DI, SI
 	ANDQ         SI, BX
-	JNE          group1
+	JNE          group2
 	ANDQ         frames+8(FP), CX
 	MOVQ         CX, bare+24(FP)
 	ANDNQ        frames+8(FP), CX, CX
@@ -2940,165 +3639,130 @@ group1:
 	MOVQ         DX, others+16(FP)
 	XORQ         DX, CX
 	MOVQ         burst_node+0(AX), DX
-	VPXOR        Y0, Y0, Y0
+	VMOVDQU      constant52<>+0(SB), Y0
 	CMPQ         CX, $0
-	JEQ          skip2
+	JEQ          skip3
+	CMPQ         CX, $-1
+	JNE          skip4
+	MOVQ         $-1, CX
 
-frame4:
-	TZCNTQ  CX, BX
-	MOVQ    burst_packets+packets_way+0(AX)(BX*8), SI
-	MOVQ    burst_interim+interim_node+0(AX)(BX*8), DI
-	CMPB    52(SI), $0
-	JNE     other5
-	MOVQ    $0, R8
-	MOVQ    burst_sets+sets_reading+reading_withNAS+0(AX), R9
-	BTQ     BX, R9
-	JCC     placed6
-	MOVQ    BX, R9
-	MOVQ    burst_sets+sets_alike+0(AX), R10
-	BTQ     BX, R10
-	CMOVQCS burst_sets+sets_leader+0(AX), R9
-	RORXQ   $61, R9, R9
-	MOVL    burst_packets+packets_cut+0(AX)(BX*4), R10
-	SHRXQ   R10, burst_stacks+stack_inScope+8(AX)(R9*8), R9
-	SHRQ    $1, R9
-	JEQ     placed6
-	MOVQ    56(SI), R10
-	ORQ     $128, R9
-	TZCNTQ  R9, R9
-	MOVBLZX 7(DI)(R9*4), R11
-	SHRQ    $4, R11
-	ADDQ    $2, R11
-	MOVQ    72(R10), R12
-	LEAQ    (R9)(R11*8), R13
-	MOVBLZX (R12)(R13*1), R12
-	ADDQ    R11, R9
-	VMOVDQU constant48<>+0(SB), Y0
-	VPAND   -32(DI)(R9*4), Y0, Y0
-	TESTQ   R12, R12
-	CMOVQEQ R12, R11
-	CMPQ    R11, $8
-	JHI     other5
-	MOVWLZX 48(SI), R9
-	SHRQ    $2, R9
-	ADDQ    R12, R12
-	BTRQ    R9, R12
-	TESTQ   R12, R12
-	JNE     other5
-	ADDQ    R11, R9
-	CMPQ    R9, 80(R10)
-	JHI     other5
-	SHLQ    $2, R11
-	ADDQ    R11, R8
-
-placed6:
+skip4:
+frame6:
+	TZCNTQ       CX, BX
+	MOVQ         burst_packets+packets_way+0(AX)(BX*8), SI
+	MOVQ         burst_interim+interim_node+0(AX)(BX*8), DI
+	CMPB         52(SI), $0
+	JNE          other7
+	MOVQ         56(SI), R8
+	MOVQ         72(R8), R8
+	MOVBLZX      burst_packets+packets_hopByHop+hopByHop_index+0(AX)(BX*2), R9
+	MOVBLZX      144(R8)(R9*1), R8
+	CMPQ         R8, $255
+	JEQ          other7
 	MOVWLZX      48(SI), R9
 	ADDQ         R8, R9
 	MOVL         burst_interim+interim_cell+0(AX)(BX*4), R10
 	ADDQ         R9, R10
 	MOVWLZX      50(SI), R11
 	CMPQ         R10, R11
-	JHI          other5
-	MOVQ         DI, R11
-	SUBQ         R9, R11
-	LEAQ         -32(R11), R9
-	MOVQ         burst_frames+0(AX)(BX*8), R12
-	CMPQ         R9, (R12)
-	JCS          other5
-	MOVL         (DI), R9
-	ANDL         burst_interim+interim_kept+0(AX)(BX*4), R9
-	ORL          burst_interim+interim_given+0(AX)(BX*4), R9
-	MOVQ         R9, R12
+	JHI          other7
+	MOVBLZX      burst_packets+packets_hopByHop+hopByHop_end+0(AX)(BX*2), R11
+	VPAND        -32(DI)(R11*4), Y0, Y1
+	MOVL         (DI), R11
+	ANDL         burst_interim+interim_kept+0(AX)(BX*4), R11
+	ORL          burst_interim+interim_given+0(AX)(BX*4), R11
+	MOVQ         R11, R12
 	ORL          burst_interim+interim_piped+0(AX)(BX*4), R12
 	ANDL         52(SI), R12
-	VMOVD        R12, X1
-	VPBROADCASTD X1, Y1
-	VPOR         24(SI), X1, X1
-	VPAND        constant49<>+0(SB), X1, X1
-	VMOVDQU      Y0, -32(DI)
+	VMOVD        R12, X2
+	VPBROADCASTD X2, Y2
+	VPOR         24(SI), X2, X2
+	VPAND        constant53<>+0(SB), X2, X2
+	VMOVDQU      Y1, -32(DI)
 	NEGQ         R8
-	VPAND        constant50<>+0(SB), X1, X2
-	VPOR         constant51<>+0(SB), X2, X2
-	VPEXTRD      $3, X2, (DI)(R8*1)
-	MOVL         R9, (DI)
-	VMOVDQU      X1, -16(DI)(R8*1)
+	VPAND        constant54<>+0(SB), X2, X1
+	VPOR         constant55<>+0(SB), X1, X1
+	VPEXTRD      $3, X1, (DI)(R8*1)
+	MOVL         R11, (DI)
+	VMOVDQU      X2, -16(DI)(R8*1)
+	SUBQ         R9, DI
 	VMOVDQU      8(SI), X1
-	VMOVDQU      X1, -16(R11)
+	VMOVDQU      X1, -16(DI)
 	MOVQ         burst_frames+0(AX)(BX*8), BX
-	LEAQ         14(R10), DI
-	LEAQ         -14(R11), R8
+	LEAQ         14(R10), R8
+	LEAQ         -14(DI), R9
 	CMPB         46(SI), $14
-	JNE          tags9
+	JNE          tags10
 
-tagged7:
-	CMPQ DI, $60
-	JCS  pad10
+tagged8:
+	CMPQ R8, $60
+	JCS  pad11
 
-padded8:
-	SUBQ (BX), R8
-	MOVW R8, 16(BX)
-	MOVL DI, 36(BX)
-	MOVW DI, 40(BX)
+padded9:
+	SUBQ (BX), R9
+	MOVW R9, 16(BX)
+	MOVL R8, 36(BX)
+	MOVW R8, 40(BX)
 	MOVL 40(SI), SI
 	MOVL SI, 44(BX)
 	SHRQ $12, SI
 	ANDQ $0xfff0, SI
 	ADDQ $1, 8760(DX)(SI*1)
-	ADDQ DI, 8768(DX)(SI*1)
+	ADDQ R8, 8768(DX)(SI*1)
 
-next3:
+next5:
 	BLSRQ CX, CX
-	JNE   frame4
+	JNE   frame6
 
-skip2:
+skip3:
 	VZEROUPPER
 	RET
 
-other5:
+other7:
 	BLSIQ CX, BX
 	ORQ   BX, others+16(FP)
-	JMP   next3
+	JMP   next5
 
-tags9:
-	MOVQ    2(SI), R9
-	MOVQ    R9, -22(R11)
-	MOVBLZX 46(SI), R9
-	SUBQ    $14, R9
-	ADDQ    R9, DI
-	SUBQ    R9, R8
-	JMP     tagged7
+tags10:
+	MOVQ    2(SI), R10
+	MOVQ    R10, -22(DI)
+	MOVBLZX 46(SI), DI
+	SUBQ    $14, DI
+	ADDQ    DI, R8
+	SUBQ    DI, R9
+	JMP     tagged8
 
-pad10:
+pad11:
 	VPXOR   Y1, Y1, Y1
-	VMOVDQU X1, (R8)(DI*1)
-	VMOVDQU X1, 16(R8)(DI*1)
-	VMOVDQU X1, 32(R8)(DI*1)
-	MOVQ    $60, DI
-	JMP     padded8
+	VMOVDQU X1, (R9)(R8*1)
+	VMOVDQU X1, 16(R9)(R8*1)
+	VMOVDQU X1, 32(R9)(R8*1)
+	MOVQ    $60, R8
+	JMP     padded9
 
-DATA constant48<>+0(SB)/8, $0xffffffffffffffff
-DATA constant48<>+8(SB)/8, $0xffffffffffffffff
-DATA constant48<>+16(SB)/8, $0xffffffffffffffff
-DATA constant48<>+24(SB)/8, $0xfffeffffffffffff
-GLOBL constant48<>(SB), RODATA|NOPTR, $32
+DATA constant52<>+0(SB)/8, $0xffffffffffffffff
+DATA constant52<>+8(SB)/8, $0xffffffffffffffff
+DATA constant52<>+16(SB)/8, $0xffffffffffffffff
+DATA constant52<>+24(SB)/8, $0xfffeffffffffffff
+GLOBL constant52<>(SB), RODATA|NOPTR, $32
 
-DATA constant49<>+0(SB)/8, $0xfffefffffffeffff
-DATA constant49<>+8(SB)/8, $0xfffefffffffeffff
-DATA constant49<>+16(SB)/8, $0xfffefffffffeffff
-DATA constant49<>+24(SB)/8, $0xfffefffffffeffff
-GLOBL constant49<>(SB), RODATA|NOPTR, $32
+DATA constant53<>+0(SB)/8, $0xfffefffffffeffff
+DATA constant53<>+8(SB)/8, $0xfffefffffffeffff
+DATA constant53<>+16(SB)/8, $0xfffefffffffeffff
+DATA constant53<>+24(SB)/8, $0xfffefffffffeffff
+GLOBL constant53<>(SB), RODATA|NOPTR, $32
 
-DATA constant50<>+0(SB)/8, $0xff0e0000ff0e0000
-DATA constant50<>+8(SB)/8, $0xff0e0000ff0e0000
-DATA constant50<>+16(SB)/8, $0xff0e0000ff0e0000
-DATA constant50<>+24(SB)/8, $0xff0e0000ff0e0000
-GLOBL constant50<>(SB), RODATA|NOPTR, $32
+DATA constant54<>+0(SB)/8, $0xff0e0000ff0e0000
+DATA constant54<>+8(SB)/8, $0xff0e0000ff0e0000
+DATA constant54<>+16(SB)/8, $0xff0e0000ff0e0000
+DATA constant54<>+24(SB)/8, $0xff0e0000ff0e0000
+GLOBL constant54<>(SB), RODATA|NOPTR, $32
 
-DATA constant51<>+0(SB)/8, $0x0040000000400000
-DATA constant51<>+8(SB)/8, $0x0040000000400000
-DATA constant51<>+16(SB)/8, $0x0040000000400000
-DATA constant51<>+24(SB)/8, $0x0040000000400000
-GLOBL constant51<>(SB), RODATA|NOPTR, $32
+DATA constant55<>+0(SB)/8, $0x0040000000400000
+DATA constant55<>+8(SB)/8, $0x0040000000400000
+DATA constant55<>+16(SB)/8, $0x0040000000400000
+DATA constant55<>+24(SB)/8, $0x0040000000400000
+GLOBL constant55<>(SB), RODATA|NOPTR, $32
 
 // func sieveAVX2(b *burst, frames set, sieve *policy.Sieve) (matched set)
 TEXT ·sieveAVX2(SB), NOSPLIT, $0-32
@@ -3117,8 +3781,12 @@ TEXT ·sieveAVX2(SB), NOSPLIT, $0-32
 	VPBROADCASTD 96(CX), Y3
 	VPSUBD       constant3<>+0(SB), Y3, Y3
 	MOVQ         frames+8(FP), R8
+	CMPQ         R8, $-1
+	JNE          skip1
+	MOVQ         $-1, R8
 
-group1:
+skip1:
+group2:
 	TZCNTQ  R8, R9
 	ANDQ    $-8, R9
 	VPMINUD burst_packets+packets_target+0(AX)(R9*4), Y0, Y4
@@ -3136,69 +3804,180 @@ group1:
 	MOVQ    $-256, R10
 	SHLXQ   R9, R10, R9
 	ANDQ    R9, R8
-	JNE     group1
-	MOVQ    frames+8(FP), R8
+	JNE     group2
+	VPXOR   Y0, Y0, Y0
+	MOVQ    $0, R8
+	MOVQ    $0, R9
+	MOVQ    frames+8(FP), R10
+	CMPQ    R10, $-1
+	JNE     skip3
+	MOVQ    $-1, R10
 
-frame3:
-	TZCNTQ    R8, R9
-	MOVL      burst_interim+interim_page+0(AX)(R9*4), R10
-	VMOVDQU   (DX)(R10*1), X0
-	MOVL      burst_interim+interim_place+0(AX)(R9*4), R10
-	VPAND     (BX)(R10*1), X0, X0
-	MOVL      burst_interim+interim_cell+0(AX)(R9*4), R10
-	VPAND     (SI)(R10*1), X0, X0
-	MOVL      burst_interim+interim_kept+0(AX)(R9*4), R10
-	VPAND     (DI)(R10*1), X0, X0
-	LEAQ      (R9)(R9*1), R10
-	VMOVDQU   X0, burst_interim+interim_passed+0(AX)(R10*8)
-	VPTEST    X0, X0
-	SETNE     burst_interim+interim_flags+0(AX)(R9*1)
-	BLSRQ     R8, R8
-	JNE       frame3
-	VMOVDQU   burst_interim+interim_flags+32(AX), Y0
-	VPSLLD    $7, Y0, Y0
-	VPMOVMSKB Y0, DX
-	SHLQ      $32, DX
-	VMOVDQU   burst_interim+interim_flags+0(AX), Y0
-	VPSLLD    $7, Y0, Y0
-	VPMOVMSKB Y0, BX
-	ORQ       BX, DX
-	ANDQ      frames+8(FP), DX
-	MOVQ      DX, matched+24(FP)
+skip3:
+group4:
+	TZCNTQ  R10, R11
+	ANDQ    $-8, R11
+	LEAQ    (R11)(R11*1), R12
+	MOVL    burst_interim+interim_page+0(AX)(R11*4), R13
+	VMOVDQU (DX)(R13*1), X1
+	MOVL    burst_interim+interim_place+0(AX)(R11*4), R13
+	VPAND   (BX)(R13*1), X1, X1
+	MOVL    burst_interim+interim_cell+0(AX)(R11*4), R13
+	VPAND   (SI)(R13*1), X1, X1
+	MOVL    burst_interim+interim_kept+0(AX)(R11*4), R13
+	VPAND   (DI)(R13*1), X1, X1
+	VMOVDQU X1, burst_interim+interim_passed+0(AX)(R12*8)
+	VPOR    X1, X0, X0
+	MOVL    burst_interim+interim_page+4(AX)(R11*4), R13
+	VMOVDQU (DX)(R13*1), X1
+	MOVL    burst_interim+interim_place+4(AX)(R11*4), R13
+	VPAND   (BX)(R13*1), X1, X1
+	MOVL    burst_interim+interim_cell+4(AX)(R11*4), R13
+	VPAND   (SI)(R13*1), X1, X1
+	MOVL    burst_interim+interim_kept+4(AX)(R11*4), R13
+	VPAND   (DI)(R13*1), X1, X1
+	VMOVDQU X1, burst_interim+interim_passed+16(AX)(R12*8)
+	VPOR    X1, X0, X0
+	MOVL    burst_interim+interim_page+8(AX)(R11*4), R13
+	VMOVDQU (DX)(R13*1), X1
+	MOVL    burst_interim+interim_place+8(AX)(R11*4), R13
+	VPAND   (BX)(R13*1), X1, X1
+	MOVL    burst_interim+interim_cell+8(AX)(R11*4), R13
+	VPAND   (SI)(R13*1), X1, X1
+	MOVL    burst_interim+interim_kept+8(AX)(R11*4), R13
+	VPAND   (DI)(R13*1), X1, X1
+	VMOVDQU X1, burst_interim+interim_passed+32(AX)(R12*8)
+	VPOR    X1, X0, X0
+	MOVL    burst_interim+interim_page+12(AX)(R11*4), R13
+	VMOVDQU (DX)(R13*1), X1
+	MOVL    burst_interim+interim_place+12(AX)(R11*4), R13
+	VPAND   (BX)(R13*1), X1, X1
+	MOVL    burst_interim+interim_cell+12(AX)(R11*4), R13
+	VPAND   (SI)(R13*1), X1, X1
+	MOVL    burst_interim+interim_kept+12(AX)(R11*4), R13
+	VPAND   (DI)(R13*1), X1, X1
+	VMOVDQU X1, burst_interim+interim_passed+48(AX)(R12*8)
+	VPOR    X1, X0, X0
+	MOVL    burst_interim+interim_page+16(AX)(R11*4), R13
+	VMOVDQU (DX)(R13*1), X1
+	MOVL    burst_interim+interim_place+16(AX)(R11*4), R13
+	VPAND   (BX)(R13*1), X1, X1
+	MOVL    burst_interim+interim_cell+16(AX)(R11*4), R13
+	VPAND   (SI)(R13*1), X1, X1
+	MOVL    burst_interim+interim_kept+16(AX)(R11*4), R13
+	VPAND   (DI)(R13*1), X1, X1
+	VMOVDQU X1, burst_interim+interim_passed+64(AX)(R12*8)
+	VPOR    X1, X0, X0
+	MOVL    burst_interim+interim_page+20(AX)(R11*4), R13
+	VMOVDQU (DX)(R13*1), X1
+	MOVL    burst_interim+interim_place+20(AX)(R11*4), R13
+	VPAND   (BX)(R13*1), X1, X1
+	MOVL    burst_interim+interim_cell+20(AX)(R11*4), R13
+	VPAND   (SI)(R13*1), X1, X1
+	MOVL    burst_interim+interim_kept+20(AX)(R11*4), R13
+	VPAND   (DI)(R13*1), X1, X1
+	VMOVDQU X1, burst_interim+interim_passed+80(AX)(R12*8)
+	VPOR    X1, X0, X0
+	MOVL    burst_interim+interim_page+24(AX)(R11*4), R13
+	VMOVDQU (DX)(R13*1), X1
+	MOVL    burst_interim+interim_place+24(AX)(R11*4), R13
+	VPAND   (BX)(R13*1), X1, X1
+	MOVL    burst_interim+interim_cell+24(AX)(R11*4), R13
+	VPAND   (SI)(R13*1), X1, X1
+	MOVL    burst_interim+interim_kept+24(AX)(R11*4), R13
+	VPAND   (DI)(R13*1), X1, X1
+	VMOVDQU X1, burst_interim+interim_passed+96(AX)(R12*8)
+	VPOR    X1, X0, X0
+	MOVL    burst_interim+interim_page+28(AX)(R11*4), R13
+	VMOVDQU (DX)(R13*1), X1
+	MOVL    burst_interim+interim_place+28(AX)(R11*4), R13
+	VPAND   (BX)(R13*1), X1, X1
+	MOVL    burst_interim+interim_cell+28(AX)(R11*4), R13
+	VPAND   (SI)(R13*1), X1, X1
+	MOVL    burst_interim+interim_kept+28(AX)(R11*4), R13
+	VPAND   (DI)(R13*1), X1, X1
+	VMOVDQU X1, burst_interim+interim_passed+112(AX)(R12*8)
+	VPOR    X1, X0, X0
+	MOVQ    $-256, R12
+	SHLXQ   R11, R12, R11
+	ANDQ    R11, R10
+	JNE     group4
+	VPTEST  X0, X0
+	JEQ     done5
+	MOVQ    frames+8(FP), DX
+	CMPQ    DX, $-1
+	JNE     skip6
+	MOVQ    $-1, DX
+
+skip6:
+group7:
+	TZCNTQ    DX, BX
+	ANDQ      $-8, BX
+	LEAQ      (BX)(BX*1), SI
+	VMOVDQU   burst_interim+interim_passed+0(AX)(SI*8), Y0
+	VPCMPEQD  constant12<>+0(SB), Y0, Y0
+	VMOVDQU   burst_interim+interim_passed+32(AX)(SI*8), Y1
+	VPCMPEQD  constant12<>+0(SB), Y1, Y1
+	VPACKSSWB Y1, Y0, Y0
+	VMOVDQU   burst_interim+interim_passed+64(AX)(SI*8), Y1
+	VPCMPEQD  constant12<>+0(SB), Y1, Y1
+	VMOVDQU   burst_interim+interim_passed+96(AX)(SI*8), Y2
+	VPCMPEQD  constant12<>+0(SB), Y2, Y2
+	VPACKSSWB Y2, Y1, Y1
+	VPACKSSWB Y1, Y0, Y0
+	VPCMPEQD  constant6<>+0(SB), Y0, Y0
+	VMOVDQU   constant32<>+0(SB), Y1
+	VPERMD    Y0, Y1, Y0
+	VMOVMSKPS Y0, SI
+	SHLXQ     BX, SI, SI
+	ORQ       SI, R9
+	MOVQ      $-256, SI
+	SHLXQ     BX, SI, BX
+	ANDQ      BX, DX
+	JNE       group7
+	ANDNQ     frames+8(FP), R9, DX
+	MOVQ      DX, R8
 	MOVQ      112(CX), CX
-	MOVQ      burst_policies+0(AX), BX
-	MOVQ      burst_node+0(AX), SI
-	MOVQ      8688(SI), SI
-	LEAQ      ·noVariant+0(SB), DI
-	CMPQ      DX, $0
-	JEQ       skip4
+	MOVQ      burst_policies+0(AX), DX
+	MOVQ      burst_node+0(AX), BX
+	MOVQ      8688(BX), BX
+	LEAQ      ·noVariant+0(SB), SI
+	CMPQ      R8, $0
+	JEQ       skip8
+	MOVQ      R8, DI
+	CMPQ      DI, $-1
+	JNE       skip9
+	MOVQ      $-1, DI
 
-frame6:
-	TZCNTQ     DX, R8
-	LEAQ       (R8)(R8*1), R9
-	TZCNTQ     burst_interim+interim_passed+8(AX)(R9*8), R10
-	ADDQ       $64, R10
-	TZCNTQ     burst_interim+interim_passed+0(AX)(R9*8), R9
-	CMOVQCS    R10, R9
-	ADDQ       CX, R9
-	MOVL       R9, burst_packets+packets_policy+0(AX)(R8*4)
-	RORXQ      $61, R9, R10
-	PREFETCHT0 262144(SI)(R10*8)
-	MOVQ       burst_packets+packets_way+0(AX)(R8*8), R10
-	SUBQ       burst_ways+0(AX), R10
-	SHRQ       $6, R10
-	MOVQ       (BX)(R10*8), R10
-	MOVQ       (R10), R11
-	RORXQ      $61, R9, R12
-	LEAQ       (R11)(R12*8), R11
-	CMPQ       R9, 8(R10)
-	CMOVQCC    DI, R11
-	MOVQ       R11, burst_packets+packets_path+0(AX)(R8*8)
-	PREFETCHT0 (R11)
-	BLSRQ      DX, DX
-	JNE        frame6
+skip9:
+frame11:
+	TZCNTQ     DI, R9
+	LEAQ       (R9)(R9*1), R10
+	TZCNTQ     burst_interim+interim_passed+8(AX)(R10*8), R11
+	ADDQ       $64, R11
+	TZCNTQ     burst_interim+interim_passed+0(AX)(R10*8), R10
+	CMOVQCS    R11, R10
+	ADDQ       CX, R10
+	MOVL       R10, burst_packets+packets_policy+0(AX)(R9*4)
+	RORXQ      $61, R10, R11
+	PREFETCHT0 262144(BX)(R11*8)
+	MOVQ       burst_packets+packets_way+0(AX)(R9*8), R11
+	SUBQ       burst_ways+0(AX), R11
+	SHRQ       $6, R11
+	MOVQ       (DX)(R11*8), R11
+	MOVQ       (R11), R12
+	RORXQ      $61, R10, R13
+	LEAQ       (R12)(R13*8), R12
+	CMPQ       R10, 8(R11)
+	CMOVQCC    SI, R12
+	MOVQ       R12, burst_packets+packets_path+0(AX)(R9*8)
+	PREFETCHT0 (R12)
+	BLSRQ      DI, DI
+	JNE        frame11
 
-skip4:
+skip8:
+done5:
+	MOVQ R8, matched+24(FP)
 	VZEROUPPER
 	RET
 
@@ -3207,8 +3986,12 @@ TEXT ·pushPathsAVX2(SB), NOSPLIT, $0-24
 	MOVQ b+0(FP), AX
 	MOVQ $0, others+16(FP)
 	MOVQ frames+8(FP), CX
+	CMPQ CX, $-1
+	JNE  skip1
+	MOVQ $-1, CX
 
-group1:
+skip1:
+group2:
 	TZCNTQ   CX, DX
 	ANDQ     $-8, DX
 	VMOVDQU  burst_packets+packets_out+0(AX)(DX*4), Y0
@@ -3224,22 +4007,26 @@ group1:
 	VPSRLD   $20, Y0, Y1
 	VPSLLD   $12, Y0, Y0
 	VPOR     Y0, Y1, Y0
-	VPMULUDQ constant52<>+0(SB), Y0, Y1
+	VPMULUDQ constant56<>+0(SB), Y0, Y1
 	VPSRLQ   $32, Y0, Y0
-	VPMULUDQ constant52<>+0(SB), Y0, Y0
+	VPMULUDQ constant56<>+0(SB), Y0, Y0
 	VPSRLQ   $32, Y1, Y1
 	VPBLENDD $170, Y0, Y1, Y0
-	VPADDD   constant53<>+0(SB), Y0, Y0
+	VPADDD   constant57<>+0(SB), Y0, Y0
 	VPSLLD   $12, Y0, Y0
 	VPSHUFB  constant7<>+0(SB), Y0, Y0
 	VMOVDQU  Y0, burst_interim+interim_kept+0(AX)(DX*4)
 	MOVQ     $-256, BX
 	SHLXQ    DX, BX, DX
 	ANDQ     DX, CX
-	JNE      group1
+	JNE      group2
 	MOVQ     frames+8(FP), CX
+	CMPQ     CX, $-1
+	JNE      skip3
+	MOVQ     $-1, CX
 
-frame3:
+skip3:
+frame5:
 	TZCNTQ       CX, DX
 	MOVQ         burst_packets+packets_path+0(AX)(DX*8), BX
 	MOVQ         burst_packets+packets_body+0(AX)(DX*8), SI
@@ -3249,14 +4036,14 @@ frame3:
 	LEAQ         -32(SI)(R8*4), R8
 	MOVQ         burst_frames+0(AX)(DX*8), R9
 	CMPQ         R8, (R9)
-	JCS          other4
+	JCS          other6
 	MOVQ         burst_packets+packets_way+0(AX)(DX*8), R8
 	VPBROADCASTD burst_interim+interim_given+0(AX)(DX*4), Y0
 	VPBROADCASTD 52(R8), Y1
 	VPAND        Y1, Y0, Y0
 	VPBROADCASTD 36(R8), Y1
 	VPOR         Y1, Y0, Y0
-	VPAND        constant54<>+0(SB), Y0, Y0
+	VPAND        constant58<>+0(SB), Y0, Y0
 	VPBROADCASTD burst_interim+interim_kept+0(AX)(DX*4), Y1
 	VPBLENDD     $8, Y1, Y0, Y0
 	VPBROADCASTD burst_packets+packets_marks+0(AX)(DX*4), Y1
@@ -3270,27 +4057,27 @@ frame3:
 	ADDQ         R8, DI
 	SUBQ         R8, SI
 	CMPQ         R8, $32
-	JHI          upper6
+	JHI          upper8
 
-written5:
+written7:
 	MOVQ SI, burst_packets+packets_body+0(AX)(DX*8)
 	MOVL DI, burst_packets+packets_size+0(AX)(DX*4)
 
-next2:
+next4:
 	BLSRQ CX, CX
-	JNE   frame3
+	JNE   frame5
 	VZEROUPPER
 	RET
 
-other4:
+other6:
 	BLSIQ CX, DX
 	ORQ   DX, others+16(FP)
-	JMP   next2
+	JMP   next4
 
-upper6:
+upper8:
 	MOVQ 40(BX), BX
 
-block7:
+block9:
 	SUBQ      $32, R8
 	VPMOVZXBD 32(BX), Y1
 	VPERMD    Y0, Y1, Y1
@@ -3298,26 +4085,26 @@ block7:
 	VMOVDQU   Y1, -32(SI)(R8*1)
 	ADDQ      $40, BX
 	CMPQ      R8, $32
-	JHI       block7
-	JMP       written5
+	JHI       block9
+	JMP       written7
 
-DATA constant52<>+0(SB)/8, $0x000ffff0000ffff0
-DATA constant52<>+8(SB)/8, $0x000ffff0000ffff0
-DATA constant52<>+16(SB)/8, $0x000ffff0000ffff0
-DATA constant52<>+24(SB)/8, $0x000ffff0000ffff0
-GLOBL constant52<>(SB), RODATA|NOPTR, $32
+DATA constant56<>+0(SB)/8, $0x000ffff0000ffff0
+DATA constant56<>+8(SB)/8, $0x000ffff0000ffff0
+DATA constant56<>+16(SB)/8, $0x000ffff0000ffff0
+DATA constant56<>+24(SB)/8, $0x000ffff0000ffff0
+GLOBL constant56<>(SB), RODATA|NOPTR, $32
 
-DATA constant53<>+0(SB)/8, $0x0000001000000010
-DATA constant53<>+8(SB)/8, $0x0000001000000010
-DATA constant53<>+16(SB)/8, $0x0000001000000010
-DATA constant53<>+24(SB)/8, $0x0000001000000010
-GLOBL constant53<>(SB), RODATA|NOPTR, $32
+DATA constant57<>+0(SB)/8, $0x0000001000000010
+DATA constant57<>+8(SB)/8, $0x0000001000000010
+DATA constant57<>+16(SB)/8, $0x0000001000000010
+DATA constant57<>+24(SB)/8, $0x0000001000000010
+GLOBL constant57<>(SB), RODATA|NOPTR, $32
 
-DATA constant54<>+0(SB)/8, $0xff0e000000000000
-DATA constant54<>+8(SB)/8, $0x00000000fffeffff
-DATA constant54<>+16(SB)/8, $0x0000000000000000
-DATA constant54<>+24(SB)/8, $0x0000000000000000
-GLOBL constant54<>(SB), RODATA|NOPTR, $32
+DATA constant58<>+0(SB)/8, $0xff0e000000000000
+DATA constant58<>+8(SB)/8, $0x00000000fffeffff
+DATA constant58<>+16(SB)/8, $0x0000000000000000
+DATA constant58<>+24(SB)/8, $0x0000000000000000
+GLOBL constant58<>(SB), RODATA|NOPTR, $32
 
 // func sendUnderLabelsAVX2(b *burst, frames set, ttlWord int) (others set)
 TEXT ·sendUnderLabelsAVX2(SB), NOSPLIT, $0-32
@@ -3326,8 +4113,12 @@ TEXT ·sendUnderLabelsAVX2(SB), NOSPLIT, $0-32
 	MOVQ burst_node+0(AX), CX
 	MOVQ ttlWord+16(FP), DX
 	MOVQ frames+8(FP), BX
+	CMPQ BX, $-1
+	JNE  skip1
+	MOVQ $-1, BX
 
-group1:
+skip1:
+group2:
 	TZCNTQ  BX, SI
 	ANDQ    $-8, SI
 	VMOVDQU burst_packets+packets_out+0(AX)(SI*4), Y0
@@ -3342,16 +4133,20 @@ group1:
 	MOVQ    $-256, DI
 	SHLXQ   SI, DI, SI
 	ANDQ    SI, BX
-	JNE     group1
-	VMOVDQU constant55<>+0(SB), X0
+	JNE     group2
+	VMOVDQU constant59<>+0(SB), X0
 	MOVQ    frames+8(FP), BX
+	CMPQ    BX, $-1
+	JNE     skip3
+	MOVQ    $-1, BX
 
-frame3:
+skip3:
+frame5:
 	TZCNTQ       BX, SI
 	MOVQ         burst_packets+packets_way+0(AX)(SI*8), DI
 	MOVL         burst_packets+packets_total+0(AX)(SI*4), R8
 	CMPW         R8, 44(DI)
-	JHI          other4
+	JHI          other6
 	MOVQ         burst_packets+packets_payload+0(AX)(SI*8), R9
 	MOVL         burst_packets+packets_ttlWord+0(AX)(SI*4), R10
 	MOVL         R10, (R9)(DX*1)
@@ -3370,13 +4165,13 @@ frame3:
 	LEAQ         14(R8), R8
 	LEAQ         -14(R9), R10
 	CMPB         46(DI), $14
-	JNE          tags7
+	JNE          tags9
 
-tagged5:
+tagged7:
 	CMPQ R8, $60
-	JCS  pad8
+	JCS  pad10
 
-padded6:
+padded8:
 	SUBQ (SI), R10
 	MOVW R10, 16(SI)
 	MOVL R8, 36(SI)
@@ -3388,39 +4183,39 @@ padded6:
 	ADDQ $1, 8760(CX)(DI*1)
 	ADDQ R8, 8768(CX)(DI*1)
 
-next2:
+next4:
 	BLSRQ BX, BX
-	JNE   frame3
+	JNE   frame5
 	VZEROUPPER
 	RET
 
-other4:
+other6:
 	BLSIQ BX, SI
 	ORQ   SI, others+24(FP)
-	JMP   next2
+	JMP   next4
 
-tags7:
+tags9:
 	MOVQ    2(DI), R11
 	MOVQ    R11, -22(R9)
 	MOVBLZX 46(DI), R9
 	SUBQ    $14, R9
 	ADDQ    R9, R8
 	SUBQ    R9, R10
-	JMP     tagged5
+	JMP     tagged7
 
-pad8:
+pad10:
 	VPXOR   Y1, Y1, Y1
 	VMOVDQU X1, (R10)(R8*1)
 	VMOVDQU X1, 16(R10)(R8*1)
 	VMOVDQU X1, 32(R10)(R8*1)
 	MOVQ    $60, R8
-	JMP     padded6
+	JMP     padded8
 
-DATA constant55<>+0(SB)/8, $0xff0e0000ff0e0000
-DATA constant55<>+8(SB)/8, $0xfffeffffff0e0000
-DATA constant55<>+16(SB)/8, $0xff0e0000ff0e0000
-DATA constant55<>+24(SB)/8, $0xfffeffffff0e0000
-GLOBL constant55<>(SB), RODATA|NOPTR, $32
+DATA constant59<>+0(SB)/8, $0xff0e0000ff0e0000
+DATA constant59<>+8(SB)/8, $0xfffeffffff0e0000
+DATA constant59<>+16(SB)/8, $0xff0e0000ff0e0000
+DATA constant59<>+24(SB)/8, $0xfffeffffff0e0000
+GLOBL constant59<>(SB), RODATA|NOPTR, $32
 
 // func sendUnderPathsAVX2(b *burst, frames set, matched set, ttlWord int, now int64, hashed uint16) (others set)
 TEXT ·sendUnderPathsAVX2(SB), NOSPLIT, $16-56
@@ -3432,8 +4227,12 @@ TEXT ·sendUnderPathsAVX2(SB), NOSPLIT, $16-56
 	MOVQ 8688(CX), CX
 	MOVQ CX, 8(SP)
 	MOVQ frames+8(FP), CX
+	CMPQ CX, $-1
+	JNE  skip1
+	MOVQ $-1, CX
 
-group1:
+skip1:
+group2:
 	TZCNTQ   CX, DX
 	ANDQ     $-8, DX
 	VMOVDQU  burst_packets+packets_out+0(AX)(DX*4), Y0
@@ -3449,45 +4248,49 @@ group1:
 	VPSRLD   $20, Y0, Y1
 	VPSLLD   $12, Y0, Y0
 	VPOR     Y0, Y1, Y0
-	VPMULUDQ constant52<>+0(SB), Y0, Y1
+	VPMULUDQ constant56<>+0(SB), Y0, Y1
 	VPSRLQ   $32, Y0, Y0
-	VPMULUDQ constant52<>+0(SB), Y0, Y0
+	VPMULUDQ constant56<>+0(SB), Y0, Y0
 	VPSRLQ   $32, Y1, Y1
 	VPBLENDD $170, Y0, Y1, Y0
-	VPADDD   constant53<>+0(SB), Y0, Y0
+	VPADDD   constant57<>+0(SB), Y0, Y0
 	VPSLLD   $12, Y0, Y0
 	VPSHUFB  constant7<>+0(SB), Y0, Y0
 	VMOVDQU  Y0, burst_interim+interim_kept+0(AX)(DX*4)
 	MOVQ     $-256, BX
 	SHLXQ    DX, BX, DX
 	ANDQ     DX, CX
-	JNE      group1
+	JNE      group2
 	MOVQ     frames+8(FP), CX
+	CMPQ     CX, $-1
+	JNE      skip3
+	MOVQ     $-1, CX
 
-frame3:
+skip3:
+frame5:
 	TZCNTQ  CX, DX
 	MOVQ    burst_packets+packets_way+0(AX)(DX*8), SI
 	MOVL    burst_packets+packets_total+0(AX)(DX*4), DI
 	CMPW    DI, 44(SI)
-	JHI     other4
+	JHI     other6
 	MOVQ    burst_packets+packets_payload+0(AX)(DX*8), R8
 	MOVQ    matched+16(FP), BX
 	BTQ     DX, BX
-	JCS     policy6
+	JCS     policy8
 	MOVQ    56(SI), BX
 	CMPB    51(BX), $0
-	JNE     hooked7
+	JNE     hooked9
 	MOVWLZX 50(BX), R9
 	CMPW    R9, hashed+40(FP)
-	JHI     other4
+	JHI     other6
 	MOVWLZX 48(BX), R9
 	NEGQ    R9
 	LEAQ    -32(R8)(R9*4), R9
 	MOVQ    burst_frames+0(AX)(DX*8), R10
 	CMPQ    R9, (R10)
-	JCS     other4
+	JCS     other6
 
-chosen5:
+chosen7:
 	MOVQ         ttlWord+24(FP), R9
 	MOVL         burst_packets+packets_ttlWord+0(AX)(DX*4), R10
 	MOVL         R10, (R8)(R9*1)
@@ -3496,7 +4299,7 @@ chosen5:
 	VPAND        Y1, Y0, Y0
 	VPBROADCASTD 36(SI), Y1
 	VPOR         Y1, Y0, Y0
-	VPAND        constant54<>+0(SB), Y0, Y0
+	VPAND        constant58<>+0(SB), Y0, Y0
 	VPBROADCASTD burst_interim+interim_kept+0(AX)(DX*4), Y1
 	VPBLENDD     $8, Y1, Y0, Y0
 	VPBROADCASTD burst_packets+packets_marks+0(AX)(DX*4), Y1
@@ -3510,9 +4313,9 @@ chosen5:
 	ADDQ         R9, DI
 	SUBQ         R9, R8
 	CMPQ         R9, $32
-	JHI          upper9
+	JHI          upper11
 
-written8:
+written10:
 	VMOVDQU 8(SI), X0
 	VMOVDQU X0, -16(R8)
 	MOVQ    burst_node+0(AX), BX
@@ -3520,13 +4323,13 @@ written8:
 	LEAQ    14(DI), DI
 	LEAQ    -14(R8), R9
 	CMPB    46(SI), $14
-	JNE     tags12
+	JNE     tags14
 
-tagged10:
+tagged12:
 	CMPQ DI, $60
-	JCS  pad13
+	JCS  pad15
 
-padded11:
+padded13:
 	SUBQ (DX), R9
 	MOVW R9, 16(DX)
 	MOVL DI, 36(DX)
@@ -3538,18 +4341,18 @@ padded11:
 	ADDQ $1, 8760(BX)(SI*1)
 	ADDQ DI, 8768(BX)(SI*1)
 
-next2:
+next4:
 	BLSRQ CX, CX
-	JNE   frame3
+	JNE   frame5
 	VZEROUPPER
 	RET
 
-other4:
+other6:
 	BLSIQ CX, DX
 	ORQ   DX, others+48(FP)
-	JMP   next2
+	JMP   next4
 
-policy6:
+policy8:
 	MOVQ    burst_packets+packets_path+0(AX)(DX*8), BX
 	MOVQ    (SP), R9
 	MOVL    burst_packets+packets_policy+0(AX)(DX*4), R10
@@ -3557,29 +4360,29 @@ policy6:
 	LEAQ    (R9)(R10*8), R9
 	MOVWLZX 48(BX), R10
 	TESTQ   R10, R10
-	JEQ     because15
+	JEQ     because17
 	LEAQ    (DI)(R10*4), R10
 	MOVWLZX 50(SI), R11
 	CMPQ    R10, R11
-	JHI     because16
+	JHI     because18
 	LEAQ    -1(R10), R11
 	MOVWLZX 52(BX), R12
 	SUBQ    $1, R12
 	CMPQ    R11, R12
-	JHI     because16
+	JHI     because18
 	CMPL    88(R9), $0
-	JNE     because17
+	JNE     because19
 	MOVWLZX 50(BX), R11
 	CMPW    R11, hashed+40(FP)
-	JHI     other4
+	JHI     other6
 	MOVWLZX 48(BX), R11
 	NEGQ    R11
 	LEAQ    -32(R8)(R11*4), R11
 	MOVQ    burst_frames+0(AX)(DX*8), R12
 	CMPQ    R11, (R12)
-	JCS     other4
+	JCS     other6
 	CMPB    55(BX), $0
-	JEQ     skip18
+	JEQ     skip20
 	MOVQ    8(SP), R11
 	MOVL    burst_packets+packets_policy+0(AX)(DX*4), R12
 	RORXQ   $61, R12, R12
@@ -3587,7 +4390,7 @@ policy6:
 	MOVQ    (R11), R12
 	SUBQ    now+32(FP), R12
 	CMPQ    R12, $0x1e8480
-	JCC     other4
+	JCC     other6
 	MOVBLZX 46(SI), R12
 	ADDQ    R12, R10
 	MOVQ    $60, R12
@@ -3600,7 +4403,7 @@ policy6:
 	MOVQ    8(R11), R12
 	NEGQ    R13
 	ADDQ    (R12), R13
-	JMI     other4
+	JMI     other6
 	MOVQ    R13, (R12)
 	MOVQ    32(R11), R12
 	ADDQ    $1, (R12)
@@ -3611,26 +4414,26 @@ policy6:
 	MOVL    56(R11), R10
 	MOVL    R10, burst_packets+packets_marks+0(AX)(DX*4)
 
-skip18:
+skip20:
 	MOVL 92(R9), R10
 	SUBQ $1, R10
 	MOVL R10, 88(R9)
 	ADDQ $1, 80(R9)
-	JMP  chosen5
+	JMP  chosen7
 
-hooked7:
+hooked9:
 	MOVQ    56(BX), BX
 	TESTQ   BX, BX
-	JEQ     other4
+	JEQ     other6
 	MOVWLZX 50(BX), R9
 	CMPW    R9, hashed+40(FP)
-	JHI     other4
+	JHI     other6
 	MOVWLZX 48(BX), R9
 	NEGQ    R9
 	LEAQ    -32(R8)(R9*4), R9
 	MOVQ    burst_frames+0(AX)(DX*8), R10
 	CMPQ    R9, (R10)
-	JCS     other4
+	JCS     other6
 	MOVQ    8(SP), R9
 	MOVQ    burst_packets+packets_way+0(AX)(DX*8), R10
 	SUBQ    burst_ways+0(AX), R10
@@ -3638,14 +4441,14 @@ hooked7:
 	ANDQ    $4095, R10
 	RORXQ   $61, R10, R10
 	CMPQ    48(R9)(R10*8), BX
-	JNE     other4
+	JNE     other6
 	LEAQ    (R9)(R10*8), R9
 	MOVWLZX 48(SI), R10
 	ADDQ    DI, R10
 	MOVQ    (R9), R11
 	SUBQ    now+32(FP), R11
 	CMPQ    R11, $0x1e8480
-	JCC     other4
+	JCC     other6
 	MOVBLZX 46(SI), R11
 	ADDQ    R11, R10
 	MOVQ    $60, R11
@@ -3658,7 +4461,7 @@ hooked7:
 	MOVQ    8(R9), R11
 	NEGQ    R12
 	ADDQ    (R11), R12
-	JMI     other4
+	JMI     other6
 	MOVQ    R12, (R11)
 	MOVQ    32(R9), R11
 	ADDQ    $1, (R11)
@@ -3668,12 +4471,12 @@ hooked7:
 	ADDQ    R10, 8(R11)
 	MOVL    56(R9), R9
 	MOVL    R9, burst_packets+packets_marks+0(AX)(DX*4)
-	JMP     chosen5
+	JMP     chosen7
 
-upper9:
+upper11:
 	MOVQ 40(BX), BX
 
-block19:
+block21:
 	SUBQ      $32, R9
 	VPMOVZXBD 32(BX), Y1
 	VPERMD    Y0, Y1, Y1
@@ -3681,54 +4484,54 @@ block19:
 	VMOVDQU   Y1, -32(R8)(R9*1)
 	ADDQ      $40, BX
 	CMPQ      R9, $32
-	JHI       block19
-	JMP       written8
+	JHI       block21
+	JMP       written10
 
-tags12:
+tags14:
 	MOVQ    2(SI), R10
 	MOVQ    R10, -22(R8)
 	MOVBLZX 46(SI), R8
 	SUBQ    $14, R8
 	ADDQ    R8, DI
 	SUBQ    R8, R9
-	JMP     tagged10
+	JMP     tagged12
 
-pad13:
+pad15:
 	VPXOR   Y0, Y0, Y0
 	VMOVDQU X0, (R9)(DI*1)
 	VMOVDQU X0, 16(R9)(DI*1)
 	VMOVDQU X0, 32(R9)(DI*1)
 	MOVQ    $60, DI
-	JMP     padded11
+	JMP     padded13
 
-without14:
+without16:
 	MOVQ    56(SI), BX
 	MOVWLZX 50(BX), R11
 	CMPW    R11, hashed+40(FP)
-	JHI     other4
+	JHI     other6
 	MOVWLZX 48(BX), R11
 	NEGQ    R11
 	LEAQ    -32(R8)(R11*4), R11
 	MOVQ    burst_frames+0(AX)(DX*8), R12
 	CMPQ    R11, (R12)
-	JCS     other4
+	JCS     other6
 	ADDQ    $1, (R9)(R10*8)
 	CMPQ    R10, $9
-	JNE     chosen5
+	JNE     chosen7
 	SUBL    $1, 88(R9)
-	JMP     chosen5
-
-because15:
-	MOVBLZX 54(BX), R10
-	JMP     without14
-
-because16:
-	MOVQ $8, R10
-	JMP  without14
+	JMP     chosen7
 
 because17:
+	MOVBLZX 54(BX), R10
+	JMP     without16
+
+because18:
+	MOVQ $8, R10
+	JMP  without16
+
+because19:
 	MOVQ $9, R10
-	JMP  without14
+	JMP  without16
 
 // func sendAVX2(b *burst, frames set, change uint64)
 TEXT ·sendAVX2(SB), NOSPLIT, $0-24
@@ -3736,8 +4539,12 @@ TEXT ·sendAVX2(SB), NOSPLIT, $0-24
 	MOVQ burst_node+0(AX), CX
 	MOVQ change+16(FP), DX
 	MOVQ frames+8(FP), BX
+	CMPQ BX, $-1
+	JNE  skip1
+	MOVQ $-1, BX
 
-frame2:
+skip1:
+frame3:
 	TZCNTQ BX, SI
 	MOVQ   burst_packets+packets_way+0(AX)(SI*8), DI
 	MOVQ   burst_packets+packets_body+0(AX)(SI*8), R8
@@ -3751,13 +4558,13 @@ frame2:
 	LEAQ   14(R9), R9
 	LEAQ   -14(R8), R10
 	CMPB   46(DI), $14
-	JNE    tags5
+	JNE    tags6
 
-tagged3:
+tagged4:
 	CMPQ R9, $60
-	JCS  pad6
+	JCS  pad7
 
-padded4:
+padded5:
 	SUBQ  (SI), R10
 	MOVW  R10, 16(SI)
 	MOVL  R9, 36(SI)
@@ -3769,25 +4576,25 @@ padded4:
 	ADDQ  $1, 8760(CX)(DI*1)
 	ADDQ  R9, 8768(CX)(DI*1)
 	BLSRQ BX, BX
-	JNE   frame2
+	JNE   frame3
 	RET
 
-tags5:
+tags6:
 	MOVQ    2(DI), R11
 	MOVQ    R11, -22(R8)
 	MOVBLZX 46(DI), R8
 	SUBQ    $14, R8
 	ADDQ    R8, R9
 	SUBQ    R8, R10
-	JMP     tagged3
+	JMP     tagged4
 
-pad6:
+pad7:
 	VPXOR   Y0, Y0, Y0
 	VMOVDQU X0, (R10)(R9*1)
 	VMOVDQU X0, 16(R10)(R9*1)
 	VMOVDQU X0, 32(R10)(R9*1)
 	MOVQ    $60, R9
-	JMP     padded4
+	JMP     padded5
 
 // func sendIPAVX2(b *burst, frames set, ttlWord int, change uint64) (others set)
 TEXT ·sendIPAVX2(SB), NOSPLIT, $0-40
@@ -3797,13 +4604,17 @@ TEXT ·sendIPAVX2(SB), NOSPLIT, $0-40
 	MOVQ change+24(FP), DX
 	MOVQ ttlWord+16(FP), BX
 	MOVQ frames+8(FP), SI
+	CMPQ SI, $-1
+	JNE  skip1
+	MOVQ $-1, SI
 
-frame2:
+skip1:
+frame3:
 	TZCNTQ SI, DI
 	MOVQ   burst_packets+packets_way+0(AX)(DI*8), R8
 	MOVL   burst_packets+packets_total+0(AX)(DI*4), R9
 	CMPW   R9, 44(R8)
-	JHI    other3
+	JHI    other4
 	MOVQ   burst_packets+packets_payload+0(AX)(DI*8), R10
 	MOVL   burst_packets+packets_ttlWord+0(AX)(DI*4), R11
 	MOVL   R11, (R10)(BX*1)
@@ -3816,13 +4627,13 @@ frame2:
 	LEAQ   14(R9), R9
 	LEAQ   -14(R10), R11
 	CMPB   46(R8), $14
-	JNE    tags6
+	JNE    tags7
 
-tagged4:
+tagged5:
 	CMPQ R9, $60
-	JCS  pad7
+	JCS  pad8
 
-padded5:
+padded6:
 	SUBQ (DI), R11
 	MOVW R11, 16(DI)
 	MOVL R9, 36(DI)
@@ -3834,29 +4645,29 @@ padded5:
 	ADDQ $1, 8760(CX)(R8*1)
 	ADDQ R9, 8768(CX)(R8*1)
 
-next1:
+next2:
 	BLSRQ SI, SI
-	JNE   frame2
+	JNE   frame3
 	RET
 
-other3:
+other4:
 	BLSIQ SI, DI
 	ORQ   DI, others+32(FP)
-	JMP   next1
+	JMP   next2
 
-tags6:
+tags7:
 	MOVQ    2(R8), R12
 	MOVQ    R12, -22(R10)
 	MOVBLZX 46(R8), R10
 	SUBQ    $14, R10
 	ADDQ    R10, R9
 	SUBQ    R10, R11
-	JMP     tagged4
+	JMP     tagged5
 
-pad7:
+pad8:
 	VPXOR   Y0, Y0, Y0
 	VMOVDQU X0, (R11)(R9*1)
 	VMOVDQU X0, 16(R11)(R9*1)
 	VMOVDQU X0, 32(R11)(R9*1)
 	MOVQ    $60, R9
-	JMP     padded5
+	JMP     padded6

@@ -18,14 +18,14 @@ var (
 	withWordsAVX2, endStacksAVX2, sendUnderLabelsAVX2                func(*burst, set, int) set
 	matchLongIPv4AVX2, matchLongIPv6AVX2                             func(*burst, set)
 
-	sendSwapsAVX2      func(*burst, []*Frame) int
-	receiveRowAVX2     func(*burst, int, int, *port, *row)
-	lookUpTopAVX2      func(*burst, set) (set, set, set)
-	sumLengthsAVX2     func(*burst, set) uint64
-	matchShortAVX2     func(*burst, set, *prefix.Trie, uint32) set
-	takeActionsAVX2    func(*burst, set, *[width]dueSubStack, *round) set
-	sieveAVX2          func(*burst, set, *policy.Sieve) set
-	sendAVX2           func(*burst, set, uint64)
-	sendIPAVX2         func(*burst, set, int, uint64) set
-	sendUnderPathsAVX2 func(*burst, set, set, int, int64, uint16) set
+	sendSwapsAVX2                    func(*burst, []*Frame) int
+	receiveRowAVX2, receiveIPRowAVX2 func(*burst, int, int, *port, *row)
+	lookUpTopAVX2                    func(*burst, set) (set, set, set)
+	sumLengthsAVX2                   func(*burst, set) uint64
+	matchShortAVX2                   func(*burst, set, *prefix.Trie, uint32) set
+	takeActionsAVX2                  func(*burst, set, *[width]dueSubStack, *round) set
+	sieveAVX2                        func(*burst, set, *policy.Sieve) set
+	sendAVX2                         func(*burst, set, uint64)
+	sendIPAVX2                       func(*burst, set, int, uint64) set
+	sendUnderPathsAVX2               func(*burst, set, set, int, int64, uint16) set
 )

@@ -17,8 +17,7 @@ type Push struct {
 	Depth uint16
 	// Copies counts the HbH sub-stacks.
 	Copies uint8
-	// Copied is Plan.Copies of a Bare path for each size and the first depths.
-	Copied *copyTable
+	copied *copyTable
 	// MSD is the most entries that may be pushed.
 	MSD int
 	// Hooks are in running order. The first few lie beside them.
@@ -44,7 +43,7 @@ type Push struct {
 // NewPush lays out a plan.
 func NewPush(plan *nas.Plan, stageOf StageOf) *Push {
 	path := plan.Path()
-	p := &Push{Plan: plan, Depth: uint16(plan.Depth()), FlowLabel: path.FlowLabel, MSD: path.MSD, Copied: &noCopies}
+	p := &Push{Plan: plan, Depth: uint16(plan.Depth()), FlowLabel: path.FlowLabel, MSD: path.MSD, copied: &noCopies}
 	p.Bare = plan.Words() == plan.Depth() && !p.FlowLabel
 	if p.MSD == 0 {
 		p.MSD = 1 << 16
@@ -83,31 +82,45 @@ const (
 	Unplaced = 0xff
 )
 
-type copyTable [nas.MaxEntries + 1][copyDepths]uint8
+// copyTable is for a Bare path over an HbH sub-stack, by CopyIndex.
+type copyTable struct {
+	// labels is Plan.Copies.
+	labels [(nas.MaxEntries + 1) * copyDepths]uint8
+	// underLast is for the assembly: the bytes of a copy that is one block at most and lies under the last label alone,
+	// or zero for none, or else Unplaced.
+	underLast [(nas.MaxEntries + 1) * copyDepths]uint8
+}
 
 var noCopies copyTable
+
+// CopyIndex takes the entries of a received HbH sub-stack, or zero for none, and the number of those over it.
+func CopyIndex(size, under int) uint8 { return uint8(size*copyDepths + min(under, copyDepths-1)) }
 
 func (p *Push) tabulateCopies() {
 	const deepest = 255
 	if copies, placed := p.Plan.Copies(nas.MaxEntries, deepest); placed && copies == 0 {
 		return
 	}
-	p.Copied = new(copyTable)
-	for size := range p.Copied {
+	p.copied = new(copyTable)
+	for size := 1; size <= nas.MaxEntries; size++ {
 		for under := range copyDepths {
 			copies, placed := p.Plan.Copies(size, under)
 			if !placed || copies != 0 && p.Entropy != nil || under == copyDepths-1 {
 				copies = Unplaced
 			}
-			p.Copied[size][under] = uint8(min(copies, Unplaced))
+			at := CopyIndex(size, under)
+			switch p.copied.labels[at] = uint8(min(copies, Unplaced)); {
+			case copies == 1<<(len(p.Labels)-1) && size <= BlockWords && int(p.Depth)+size <= p.MSD:
+				p.copied.underLast[at] = 4 * uint8(size)
+			case copies != 0:
+				p.copied.underLast[at] = Unplaced
+			}
 		}
 	}
 }
 
 // CopiesOver returns a bit for each label of a Bare path that gets a copy of a received HbH sub-stack, or Unplaced.
-func (p *Push) CopiesOver(size, under int) uint8 {
-	return p.Copied[size][min(under, copyDepths-1)]
-}
+func (p *Push) CopiesOver(size, under int) uint8 { return p.copied.labels[CopyIndex(size, under)] }
 
 // MayHold reports whether a label is among the segments' or special. It leaves out those that come of a hash.
 func (p *Push) MayHold(label int) bool {

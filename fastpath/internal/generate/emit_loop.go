@@ -8,9 +8,16 @@ type frame struct {
 	next label
 }
 
+// guessed is the set. One of all frames is loaded again behind a branch, so that a loop need not wait for the stage that made it.
+func guessed(frames operand) register {
+	r := load(frames)
+	unless(r, unequal, imm(-1), func() { r.set(imm(-1)) })
+	return r
+}
+
 // each takes a set that is not empty.
 func each(frames operand, body func(frame)) {
-	f := frame{left: load(frames), next: newLabel("next")}
+	f := frame{left: guessed(frames), next: newLabel("next")}
 	start := newLabel("frame").here()
 	f.i = first(f.left)
 	body(f)
@@ -79,7 +86,7 @@ type group struct{ i, frames register }
 
 // eachGroup takes a set that is not empty. What it writes for a lane that is no member must do no harm.
 func eachGroup(frames operand, body func(group)) {
-	g := group{frames: load(frames)}
+	g := group{frames: guessed(frames)}
 	start := newLabel("group").here()
 	g.i = first(g.frames).and(-named("lanes"))
 	body(g)
@@ -89,6 +96,30 @@ func eachGroup(frames operand, body func(group)) {
 
 func (g group) at(column string) place    { return b.field(column).index(g.i) }
 func (g group) load(column string) vector { return loadVector(g.at(column)) }
+
+// lane is one frame of a group.
+type lane struct {
+	group
+	index   imm
+	doubled register
+}
+
+// eachLane has no loop within a group. It is for short work that does no harm for a lane that is no member.
+func eachLane(frames operand, body func(lane)) {
+	eachGroup(frames, func(g group) {
+		doubled := g.i.times(2)
+		for index := range named("lanes") {
+			body(lane{g, index, doubled})
+		}
+	})
+}
+
+func (l lane) at(column string) place {
+	if first := b.field(column).element(l.index); first.size() == 16 {
+		return first.plus(l.doubled, 8)
+	}
+	return b.field(column).element(l.index).after(l.i)
+}
 
 // halves are the places of the first and the last four lanes in a column of 64 bits.
 func (g group) halves(column string) [2]place {

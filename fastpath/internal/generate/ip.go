@@ -10,21 +10,13 @@ func ipRoutines() {
 			for half, members := range g.members().widened("VPMOVSXDQ") {
 				g.halves("payload")[half].set(harmless.unless(members, starts[half]))
 			}
-			words := headerWords(g)
-			g.at("destination").set(words[4])
-			target := g.load("target")
-			g.at("trie").set(target.plus(target))
-			total := words[0].shuffled(3, 2, none, none, 7, 6, none, none, 11, 10, none, none, 15, 14, none, none)
-			g.at("total").set(total)
-			bad := total.exceeds(size).or(loadVector(lanesOf(named("ipv4Length"))).exceeds(total)).or(target.atLeast(broadcast(b.field("prefixes").length())))
-			wrong := checksumError(words).or(suspects(words[3], words[4])).or(words[0].and(lanesOf(0xff)).xor(lanesOf(0x45)))
-
-			ttl := words[2].and(lanesOf(0xff))
-			lowered := ttl.min(g.pipeTTL().or(g.at("incoming")).and(lanesOf(0xff))).minus(lanesOf(1))
-			g.collect(sound, wrong.isZero().and(lowered.exceeds(lanesOf(0))).without(bad))
-			g.at("ttlWord").set(withLowerTTL(words[2], ttl.minus(lowered)))
-			g.at("stamp").set(words[0].right(4).and(lanesOf(7 << 9)).or(lowered))
-			g.at("dscp").set(words[0].right(10).and(lanesOf(63)))
+			g.at("interim.cell").set(size)
+		})
+		eachLane(parameter("frames"), func(l lane) { l.at("interim.place").set(load(load(l.at("payload")).memory().bytes(0, 4))) })
+		eachGroup(parameter("frames"), func(g group) {
+			words := transposed(g, "payload", 4)
+			limit := g.pipeTTL().or(g.at("incoming")).and(lanesOf(0xff))
+			g.collect(sound, checkHeaders(g, [5]vector{g.load("interim.place"), words[0], words[1], words[2], words[3]}, g.load("interim.cell"), limit))
 		})
 		result("others").set(without(parameter("frames"), sound))
 	})
@@ -62,18 +54,34 @@ func ipRoutines() {
 	})
 }
 
-// headerWords returns the five words of eight headers.
-func headerWords(g group) (words [5]vector) {
+// checkHeaders writes the columns for the five words of eight IPv4 headers, and returns the lanes that are sound. The limit of the TTL may be nil.
+func checkHeaders(g group, words [5]vector, size vector, limit operand) vector {
+	g.at("destination").set(words[4])
+	target := g.load("target")
+	g.at("trie").set(target.plus(target))
+	total := words[0].shuffled(3, 2, none, none, 7, 6, none, none, 11, 10, none, none, 15, 14, none, none)
+	g.at("total").set(total)
+	bad := total.exceeds(size).or(loadVector(lanesOf(named("ipv4Length"))).exceeds(total)).or(target.atLeast(broadcast(b.field("prefixes").length())))
+	wrong := suspects(words[3], words[4]).or(words[0].and(lanesOf(0xff)).xor(lanesOf(0x45)))
+
+	lowered, less := words[2].and(lanesOf(0xff)), operand(lanesOf(1))
+	if ttl := lowered; limit != nil {
+		lowered = ttl.min(limit)
+		less = ttl.minus(lowered).plus(less)
+	}
+	lowered = lowered.minus(lanesOf(1))
+	g.at("ttlWord").set(withLowerTTL(words[2], less))
+	g.at("stamp").set(words[0].right(4).and(lanesOf(7 << 9)).or(lowered))
+	g.at("dscp").set(words[0].right(10).and(lanesOf(63)))
+	return lowered.exceeds(lanesOf(0)).without(bad).and(checksumError(words).or(wrong).isZero())
+}
+
+// transposed returns four words from an offset at each lane's address in a column.
+func transposed(g group, column string, offset int) (words [4]vector) {
 	var rows [4]vector
-	words[4] = zeroVector()
-	for lane := range 8 {
-		ip := load(g.at("payload").bytes(8*lane, 8)).memory()
-		if lane < len(rows) {
-			rows[lane] = loadHalf(ip).full()
-		} else {
-			rows[lane-4] = newVector().from("VINSERTI128", imm(1), ip, rows[lane-4])
-		}
-		words[4] = words[4].replacing(1<<lane, ip.bytes(int(named("ipv4Destination"))-4*lane, 32))
+	for i := range rows {
+		at := func(lane int) place { return load(g.at(column).bytes(8*lane, 8)).memory().bytes(offset, 16) }
+		rows[i] = newVector().from("VINSERTI128", imm(1), at(i+4), loadHalf(at(i)).full())
 	}
 	for pair, opcode := range []string{"VPUNPCKLDQ", "VPUNPCKHDQ"} {
 		upper, lower := rows[0].with(opcode, rows[1]), rows[2].with(opcode, rows[3])
@@ -84,11 +92,12 @@ func headerWords(g group) (words [5]vector) {
 
 // checksumError is zero where the sum of the words' halves, folded, is all ones.
 func checksumError(words [5]vector) vector {
-	sum, seconds := words[0], words[0].right(16)
-	for _, word := range words[1:] {
-		sum, seconds = sum.plus(word), seconds.plus(word.right(16))
+	// With its top bit turned, each half counts as 0x8000 less, and one instruction adds two.
+	var sums [5]vector
+	for i, word := range words {
+		sums[i] = word.xor(lanesOf(0x80008000)).with("VPMADDWD", lanesOf(0x00010001))
 	}
-	sum = sum.minus(seconds.left(16)).plus(seconds)
+	sum := sums[0].plus(sums[1]).plus(sums[2].plus(sums[3])).plus(sums[4].plus(lanesOf(10 * 0x8000)))
 	return sum.plus(sum.right(16)).with("VPANDN", lanesOf(0xffff))
 }
 
@@ -106,7 +115,7 @@ func suspects(source, destination vector) vector {
 }
 
 // withLowerTTL is datapath.IPv4Header.WithTTL, for the word as it lies in memory.
-func withLowerTTL(word, less vector) vector {
+func withLowerTTL(word vector, less operand) vector {
 	checksum := word.right(16).plus(less)
 	checksum = checksum.minus(checksum.exceeds(lanesOf(0xfffe)))
 	return newVector().from("VPBLENDW", imm(0b10101010), checksum.left(16), word.minus(less))

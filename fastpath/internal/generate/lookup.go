@@ -10,7 +10,7 @@ func seatsOf(field string) seats {
 
 func seatSize() imm { return named("lfib.SeatSize") }
 
-// fetch puts each frame's seat into a column. Its loop is short, so that the cache misses overlap.
+// fetch puts the seat of each lane's index into a column. Its loop is short, so that the cache misses overlap.
 func (s seats) fetch(frames operand, column string, index func(group) vector) {
 	reader := broadcast(s.view.field("reader"))
 	eachGroup(frames, func(g group) {
@@ -18,18 +18,18 @@ func (s seats) fetch(frames operand, column string, index func(group) vector) {
 		g.at("interim.page").set(i.right(named("lfib.pageBits")).with("VPMULLD", lanesOf(named("lfib.PageSize"))))
 		g.at("interim.place").set(i.and(lanesOf(named("lfib.pageSize")-1)).with("VPMULLW", lanesOf(seatSize())).plus(reader))
 	})
-	each(frames, func(f frame) {
-		seat := load(f.at("interim.place")).add(s.pageOf(f).field("seats"))
+	eachLane(frames, func(l lane) {
+		seat := load(l.at("interim.place")).add(s.pageAt(l.at("interim.page")).field("seats"))
 		seat.memory().prefetch()
-		f.at(column).set(seat)
+		l.at(column).set(seat)
 	})
 }
 
-func (s seats) pageOf(f frame) place { return s.firstPage.plus(load(f.at("interim.page")), 1) }
+func (s seats) pageAt(offset place) place { return s.firstPage.plus(load(offset), 1) }
 
 // fetched returns that seat, or jumps if it is out of date.
 func (s seats) fetched(f frame, column string, stale label) register {
-	return upToDate(s.pageOf(f), load(f.at(column)), stale)
+	return upToDate(s.pageAt(f.at("interim.page")), load(f.at(column)), stale)
 }
 
 // find is fetch and fetched for the label of one entry.

@@ -18,15 +18,26 @@ func policyRoutines() {
 				g.at(field.index).set(lasts[i].min(g.at(field.value)).left(log2(rows[i].size())))
 			}
 		})
-		each(parameter("frames"), func(f frame) {
-			row := func(i int) place { return rows[i].plus(load(f.at(fields[i].index)), 1) }
+		anyPassed, matched, unmatched := zeroVector().half(), load(imm(0)), load(imm(0))
+		eachLane(parameter("frames"), func(l lane) {
+			row := func(i int) place { return rows[i].plus(load(l.at(fields[i].index)), 1) }
 			passed := loadHalf(row(0)).and(row(1)).and(row(2)).and(row(3))
-			f.at("interim.passed").set(passed)
-			passed.test(passed)
-			f.flag(notZero)
+			l.at("interim.passed").set(passed)
+			anyPassed.accumulate("VPOR", passed)
 		})
-		matched := flagged(parameter("frames"))
-		result("matched").set(matched)
+		done := newLabel("done")
+		anyPassed.test(anyPassed)
+		done.on(zero)
+		eachGroup(parameter("frames"), func(g group) {
+			// A row is four lanes, which two packings make one.
+			passed := g.at("interim.passed")
+			pair := func(i int) vector {
+				return loadVector(passed.bytes(64*i, 32)).isZero().packed(loadVector(passed.bytes(64*i+32, 32)).isZero())
+			}
+			failed := pair(0).packed(pair(1)).equals(lanesOf(-1))
+			g.collect(unmatched, loadVector(lanesOf(0, 4, 1, 5, 2, 6, 3, 7)).picks(failed))
+		})
+		matched.set(without(parameter("frames"), unmatched))
 
 		firstRule, policies, meters := load(sieve.field("first")), b.field("policies").follow(), b.field("node").follow().field("Meters").follow()
 		refused := global("noVariant").address()
@@ -44,6 +55,8 @@ func policyRoutines() {
 			f.at("path").set(variant.setOn(atLeast, refused))
 			variant.memory().prefetch()
 		})
+		done.here()
+		result("matched").set(matched)
 	})
 }
 

@@ -1,19 +1,22 @@
 package main
 
-func octet(f frame, index imm) register { return load(f.at("destination").element(index)) }
+func octet(of interface{ at(column string) place }, index imm) register {
+	return load(of.at("destination").element(index))
+}
 
 func routeRoutines() {
 	// As prefix.Trie.Short.
 	routine("matchShort", func() {
-		tries, mask := parameter("tries").follow(), load(parameter("mask"))
-		each(parameter("frames"), func(f frame) {
-			root, first, second := tries.after(load(f.at("trie")).and(mask)).field("root").follow(), octet(f, 0), octet(f, 1)
-			best, branch := load(root.field("cells").index(first)), root.field("next").index(first).follow()
-			cell, leaf := load(branch.field("cells").index(second)), load(branch.field("next").index(second))
-			f.at("slot").set(best)
-			f.at("interim.place").set(cell)
-			f.at("interim.node").set(leaf)
-			f.at("interim.cell").set(load(leaf.memory().as("prefix.leaf").field("cells").index(octet(f, 2))))
+		tries, mask := parameter("tries").follow(), broadcast(parameter("mask"))
+		eachGroup(parameter("frames"), func(g group) { g.at("interim.page").set(mask.and(g.at("trie")).and(g.members())) })
+		eachLane(parameter("frames"), func(l lane) {
+			root, first, second := tries.after(load(l.at("interim.page"))).field("root").follow(), octet(l, 0), octet(l, 1)
+			l.at("slot").set(load(root.field("cells").index(first)))
+			branch := root.field("next").index(first).follow()
+			l.at("interim.place").set(load(branch.field("cells").index(second)))
+			leaf := load(branch.field("next").index(second))
+			l.at("interim.node").set(leaf)
+			l.at("interim.cell").set(load(leaf.memory().as("prefix.leaf").field("cells").index(octet(l, 2))))
 		})
 		longer := load(imm(0))
 		eachGroup(parameter("frames"), func(g group) {
@@ -59,12 +62,12 @@ func routeRoutines() {
 
 	routine("takeRoutes", func() {
 		others, routes, ways := emptyResult("others"), seatsOf("routes"), loadWays()
-		routes.fetch(parameter("frames"), "routeSeat", func(g group) vector { return g.load("slot") })
+		routes.fetch(parameter("frames"), "routeSeat", func(g group) vector { return g.members().and(g.at("slot")) })
 		each(parameter("frames"), func(f frame) {
 			other := f.passOver(others)
 			seat := routes.fetched(f, "routeSeat", other)
 			other.when(seatAt(seat).field("Entry.Op"), unequal, named("lfib.Forward"))
-			other.when(seatAt(seat).field("Entry.Target"), atLeast, ways.count)
+			other.when(ways.count, atMost, seatAt(seat).field("Entry.Target"))
 			ways.give(f, takeEntry(f, seat)).prefetch()
 		})
 		sortByKind(without(parameter("frames"), load(others)))

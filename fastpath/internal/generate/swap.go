@@ -51,17 +51,19 @@ func swapRoutines() {
 	})
 
 	routine("pushOntoStacks", func() {
-		frames, s, block := prepareTops(), newSender(), zeroVector()
+		frames, s, bottomless := prepareTops(), newSender(), loadVector(lanesOf(-1, -1, -1, -1, -1, -1, -1, ^inMemory(named("bottom"))))
 		eachIfAny(frames, func(f frame) {
 			other, way, top := f.passOver(result("others")), f.way(), load(f.at("interim.node"))
 			// A label of the route's own is for the twin.
 			other.when(way.field("Takes").element(0), unequal, imm(0))
-			copied := findCopy(f, way, top, block, other)
+			hopByHop := f.at("hopByHop")
+			table := load(way.field("more")).memory().as("adjacency.Push").field("copied").follow().field("underLast")
+			copied := load(table.bytes(0, 1).after(load(hopByHop.field("index"))))
+			other.when(copied, equal, named("adjacency.Unplaced"))
 			pushed := load(way.field("Count")).add(copied)
 			size := load(f.at("interim.cell")).add(pushed)
 			other.when(size, over, load(way.field("MTU")))
-			start := load(top).sub(pushed)
-			other.when(start.offsetBy(-named("overshoot")), under, f.at("frames").follow().field("Buffer"))
+			block := bottomless.and(entryAt(top, load(hopByHop.field("end"))).bytes(-32, 32))
 
 			// With no copy, the labels and the new top cover what is written for it.
 			entry := newTop(f, top)
@@ -72,34 +74,8 @@ func swapRoutines() {
 			instruction("VPEXTRD", writes, opsOf(0, imm(3), labels.and(lanesOf(inMemory(named("nas.MaskTCTTL")))).or(lanesOf(inMemory(named("nas.LabelMNA")<<12))), formatA)...)
 			top.memory().bytes(0, 4).set(entry)
 			formatA.bytes(-16, 16).set(labels)
-			writeLabelledHeader(way, start, 16)
-			s.finish(f, way, start, size)
+			writeLabelledHeader(way, top.sub(pushed), 16)
+			s.finish(f, way, top, size)
 		})
 	})
-}
-
-// findCopy returns the bytes of the HbH sub-stack that is to be copied under a way's last label, and has the block end with that.
-// It jumps if more is to be copied.
-func findCopy(f frame, way place, top register, block vector, other label) (bytes register) {
-	bytes, placed := load(imm(0)), newLabel("placed")
-	testBit(load(b.field("withNAS")), f.i)
-	placed.on(noCarry)
-	entries := shiftedRight(inScope(stackOf(f), "HbH"), load(f.at("cut"))).shiftRight(1)
-	placed.on(zero)
-
-	// As adjacency.Push.CopiesOver.
-	push := load(way.field("more")).memory().as("adjacency.Push")
-	depth := first(entries.or(imm(1) << (named("adjacency.copyDepths") - 1)))
-	length := load(entryAt(top, depth).bytes(7, 1)).shiftRight(4).add(imm(2))
-	copies := load(push.field("Copied").follow().bytes(0, 1).after(depth.plus(length, int(named("adjacency.copyDepths")))))
-	block.from("VPAND", entryAt(top, depth.add(length)).bytes(-32, 32), loadVector(lanesOf(-1, -1, -1, -1, -1, -1, -1, ^inMemory(named("bottom")))))
-	test(copies, copies)
-	other.when(length.setOn(zero, copies), over, imm(8))
-	labels := load(way.field("Count")).shiftRight(2)
-	test(copies.add(copies).clearBit(labels), copies)
-	other.on(notZero)
-	other.when(labels.add(length), over, push.field("MSD"))
-	bytes.add(length.shiftLeft(2))
-	placed.here()
-	return bytes
 }
