@@ -11,6 +11,7 @@ import (
 	"regexp"
 
 	"github.com/mmcloughlin/avo/build"
+	"github.com/mmcloughlin/avo/ir"
 	"github.com/mmcloughlin/avo/pass"
 	"github.com/mmcloughlin/avo/printer"
 	"golang.org/x/tools/go/packages"
@@ -37,8 +38,12 @@ func main() {
 	}
 	file, err := asm.Result()
 	check(err)
-	file.Includes = append(file.Includes, "go_asm.h")
-	check(pass.Compile.Execute(file))
+	file.Includes = append(file.Includes, "go_asm.h", "textflag.h")
+	for _, function := range file.Functions() {
+		if err := pass.Compile.Execute(&ir.File{Sections: []ir.Section{function}}); err != nil {
+			log.Fatalf("%s: %v", function.Name, err)
+		}
+	}
 	text, err := printer.NewGoAsm(printer.Config{Name: "fastpath/internal/generate"}).Print(file)
 	check(err)
 	if name := regexp.MustCompile(`\b[XY](1[6-9]|[23]\d)\b`).Find(text); name != nil {
