@@ -12,6 +12,9 @@ APIDIFF := .tools/apidiff-$(APIDIFF_VERSION)/apidiff
 # The release whose exported names must keep working.
 RELEASE := 52b324e
 
+# A module of its own, so that the router does not depend on avo.
+GENERATOR := fastpath/internal/generate
+
 # Many tests run the program, which go test's cache knows nothing of.
 GO_TEST := go test -count=1 -vet=off
 
@@ -69,6 +72,7 @@ $(APIDIFF):
 lint: $(LINT)
 	@scripts/packages install build
 	$(LINT) run ./...
+	cd $(GENERATOR) && '$(CURDIR)/$(LINT)' run ./... && go vet ./... && go run . -verify
 
 lint-tool: $(LINT)
 

@@ -72,6 +72,19 @@ static inline void adopt(struct rte_mbuf **frames, uint32_t count, uint16_t devi
 	}
 }
 
+// mbuf_state is the 16 bytes from data_off on, which one instruction takes.
+typedef uint16_t mbuf_state __attribute__((vector_size(16), may_alias));
+#define STATE_INDEX(field) ((offsetof(struct rte_mbuf, field) - offsetof(struct rte_mbuf, data_off)) / sizeof(uint16_t))
+_Static_assert(offsetof(struct rte_mbuf, data_off) % 16 == 0 && STATE_INDEX(ol_flags) == 4, "an mbuf's state has moved");
+
+// are_plain takes the bits that any frame has and that all have. It reports whether each is in one piece, with its port and no flags.
+static inline bool are_plain(mbuf_state in_any, mbuf_state in_all, uint16_t port)
+{
+	const size_t flags = STATE_INDEX(ol_flags);
+	return in_any[STATE_INDEX(nb_segs)] == 1 && in_any[STATE_INDEX(port)] == port && in_all[STATE_INDEX(port)] == port &&
+		(in_any[flags] | in_any[flags + 1] | in_any[flags + 2] | in_any[flags + 3]) == 0;
+}
+
 static inline uint32_t ask_driver(const struct lsr_rx *rx, struct rte_mbuf **frames)
 {
 	if (rx->device->packet_queues != NULL)
@@ -90,26 +103,19 @@ static inline uint32_t receive_queue(const struct lsr_rx *rx, struct rte_mbuf **
 	if (unlikely(barred(rx->device) & LSR_STOPPED))
 		return 0;
 	const uint32_t count = ask_driver(rx, frames);
-	// nb_segs and port lie side by side.
-	const uint16_t usual[] = {1, rx->index};
-	uint32_t want, got;
-	memcpy(&want, usual, sizeof(want));
-	uint32_t in_any = want, in_all = want;
-	uint64_t flags = 0;
+	mbuf_state in_any = {0}, in_all = ~in_any;
 #pragma GCC unroll 4
 	for (uint32_t i = 0; i < count; i++) {
-		struct rte_mbuf *m = frames[i];
-		memcpy(&got, &m->nb_segs, sizeof(got));
-		in_any |= got;
-		in_all &= got;
-		flags |= m->ol_flags;
-		route_of(m)->dest = LSR_DISCARD;
+		const mbuf_state state = *(const mbuf_state *)&frames[i]->data_off;
+		in_any |= state;
+		in_all &= state;
+		route_of(frames[i])->dest = LSR_DISCARD;
 	}
 	if (!rx->device->copies) {
 		for (uint32_t i = 0; i < count; i++)
 			rte_prefetch0(rte_pktmbuf_mtod(frames[i], void *));
 	}
-	if (flags != 0 || in_any != in_all)
+	if (!are_plain(in_any, in_all, rx->index))
 		adopt(frames, count, rx->index);
 	*rx->packets += count;
 	return count;

@@ -70,8 +70,7 @@ func (b *burst) takeActions(frames set, layer *[width]dueSubStack, r *round) (mo
 	for rest := frames; rest != 0; rest = rest.rest() {
 		i := rest.first()
 		due, word := &layer[i], b.body[i].word(layer[i].heads.first())
-		var treated treatment
-		b.steps[i], treated = b.inStackStep(word, due.row, due.scope)
+		treated := b.inStackStep(&b.steps[i], word, due.row, due.scope)
 		due.heads, due.row = due.heads.rest(), due.row|rowOf(0, adjacency.FormatC)
 		r[treated&7] |= rest.lowest()
 		more |= rest.lowest().when(due.heads != 0)
@@ -79,10 +78,13 @@ func (b *burst) takeActions(frames set, layer *[width]dueSubStack, r *round) (mo
 	return more
 }
 
-func (b *burst) inStackStep(first address, row uint16, scope nas.Scope) (step, treatment) {
+// inStackStep describes the action that starts with an entry.
+func (b *burst) inStackStep(action *step, first address, row uint16, scope nas.Scope) treatment {
 	e, inC := first.entry(), roles.Format(row>>formatShift&1)
 	code := uint16(e.Opcode())
-	return step{first, naming{code, roles.FormatB << inC, scope}, uint8(e.NAL()) + 1, inC == 0}, b.treatment(row, e.DropIfUnknown(), code)
+	action.first, action.code, action.format, action.scope = first, code, roles.FormatB<<inC, scope
+	action.words, action.inFormatB = uint8(e.NAL())+1, inC == 0
+	return b.treatment(row, e.DropIfUnknown(), code)
 }
 
 // treat deals with the actions of a round, which steps describes.
@@ -161,8 +163,7 @@ func (b *burst) runPostStack(frames set) (more set) {
 	for layer := &b.due[b.layer]; frames != 0; frames = frames.rest() {
 		i := frames.first()
 		if due := &layer[i]; due.next != due.end {
-			var treated treatment
-			b.steps[i], treated = b.postStackStep(b.body[i], int(due.next), due)
+			treated := b.postStackStep(&b.steps[i], b.body[i], int(due.next), due)
 			due.next += uint16(b.steps[i].words)
 			r[treated&7] |= frames.lowest()
 			more |= frames.lowest().when(due.next != due.end)
@@ -172,32 +173,31 @@ func (b *burst) runPostStack(frames set) (more set) {
 	return more
 }
 
-// postStackStep takes the action at an index in the header of a sub-stack.
-func (b *burst) postStackStep(body address, at int, due *dueSubStack) (step, treatment) {
+// postStackStep describes the action at an index in the header of a sub-stack.
+func (b *burst) postStackStep(action *step, body address, at int, due *dueSubStack) treatment {
 	first := body.word(at)
 	code, dropIfUnknown := uint16(first.byte()>>1), (first+1).byte() >= 128
 	if !b.settings.Dialect.ActionUBit {
 		dropIfUnknown = body.word(int(due.start) + 1).entry().DropIfUnknown()
 	}
-	return step{first, naming{code, roles.FormatPostStack, due.scope}, uint8(postStackWords(first)), false},
-		b.treatment(rowOf(due.scope, adjacency.FormatPostStack), dropIfUnknown, code)
+	action.first, action.code, action.format, action.scope = first, code, roles.FormatPostStack, due.scope
+	action.words, action.inFormatB = uint8(postStackWords(first)), false
+	return b.treatment(rowOf(due.scope, adjacency.FormatPostStack), dropIfUnknown, code)
 }
 
 // runAlike is all the rounds of a layer, for frames that have the leader's actions.
 func (b *burst) runAlike(frames set) {
-	body, due := b.body[b.leader&63], &b.due[b.layer][b.leader&63]
+	body, due, action := b.body[b.leader&63], &b.due[b.layer][b.leader&63], &b.sharedStep
 	for heads, row := due.heads, due.row; heads != 0; heads, row = heads.rest(), row|rowOf(0, adjacency.FormatC) {
-		action, treated := b.inStackStep(body.word(heads.first()), row, due.scope)
-		b.runShared(frames&b.live, action, treated)
+		b.runShared(frames&b.live, action, b.inStackStep(action, body.word(heads.first()), row, due.scope))
 	}
 	for at := int(due.next); b.dueHeaders[b.layer].has(b.leader) && at < int(due.end); at += postStackWords(body.word(at)) {
-		action, treated := b.postStackStep(body, at, due)
-		b.runShared(frames&b.live, action, treated)
+		b.runShared(frames&b.live, action, b.postStackStep(action, body, at, due))
 	}
 }
 
 // runShared is one of those rounds.
-func (b *burst) runShared(frames set, leaders step, treated treatment) {
+func (b *burst) runShared(frames set, leaders *step, treated treatment) {
 	offset := leaders.first - b.body[b.leader&63]
 	switch {
 	case frames == 0, treated == skipped:
@@ -206,11 +206,11 @@ func (b *burst) runShared(frames set, leaders step, treated treatment) {
 	case treated == unknown:
 		b.skipped, b.node.MNA.LastUnknown = b.skipped|frames, leaders.code
 	case treated == called:
-		b.callAlike(frames, &leaders, offset)
+		b.callAlike(frames, leaders, offset)
 	default:
 		for rest := frames; rest != 0; rest = rest.rest() {
 			i := rest.first()
-			b.steps[i] = leaders
+			b.steps[i] = *leaders
 			b.steps[i].first = b.body[i] + offset
 		}
 		var r round

@@ -13,6 +13,9 @@ type address uintptr
 
 func addressOf[T any](pointer *T) address { return address(unsafe.Pointer(pointer)) }
 
+// addressesOf spares the copy of frames, which their link holds, a write barrier.
+func addressesOf(frames []*Frame) []address { return *(*[]address)(unsafe.Pointer(&frames)) }
+
 //go:nocheckptr
 func (a address) pointer() unsafe.Pointer { return unsafe.Add(nil, a) }
 

@@ -67,8 +67,9 @@ type burst struct {
 	calls    [2][width]roles.Call
 	outcomes [width]roles.Outcome
 	// steps are the actions of the round in hand, which lie in one layer of due.
-	steps [width]step
-	layer int
+	steps      [width]step
+	sharedStep step
+	layer      int
 	// asked says that requests may hold something.
 	asked       bool
 	counted     [width]set
@@ -94,8 +95,8 @@ type sets struct {
 	received, looked set
 
 	labelled, ipv4, ipv6, circuits set
-	// checked had their IPv4 header checked as they were received.
-	checked set
+	// firstRow came on one port. checked had their IPv4 header checked as they were received.
+	firstRow, checked set
 	// special have a special label. The walked have a description of their stack.
 	special, walked set
 	// alike have the actions of the leader, the first of them, in the same places. Its reading stands for theirs.
@@ -167,7 +168,7 @@ func (b *burst) process(frames []*Frame) (ruled int) {
 	for len(frames) > 0 {
 		next := frames[:min(len(frames), longestTrain)]
 		for frames, next = frames[len(next):], b.sendTrain(next); len(next) > 0; {
-			count := copy(b.frames[:], next)
+			count := copy(addressesOf(b.frames[:]), addressesOf(next))
 			b.forward(count)
 			ruled += b.left.count()
 			b.leaveToRules()

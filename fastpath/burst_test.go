@@ -107,7 +107,21 @@ func TestTrainsFareAsTheirFramesWouldAlone(t *testing.T) {
 	}
 }
 
-// FuzzBurstPath puts any frame among a seed's traffic, alone and in a train.
+func TestRowsOfVariedFrames(t *testing.T) {
+	for seed, more := range nodes {
+		w, g := newTwins(t, everything(t, more)), &traffic{Rand: rand.New(rand.NewPCG(uint64(seed), 2))}
+		for range 400 {
+			if w.process(t, slices.Concat(g.row(pick(g, 1, 7, 33, 64, 128)), g.row(g.IntN(40)), g.row(g.IntN(9)))...); g.oneIn(10) {
+				g.change(t, w)
+			}
+		}
+		if w.compareEntries(t); w.forwarded < 8000 || w.taken < w.forwarded*9/10 {
+			t.Errorf("%q: the burst path took %d of %d forwarded frames", more, w.taken, w.forwarded)
+		}
+	}
+}
+
+// FuzzBurstPath puts any frame among a seed's traffic, alone, in a train and in a row.
 func FuzzBurstPath(f *testing.F) {
 	g := &traffic{Rand: rand.New(rand.NewPCG(1, 1))}
 	for seed := range uint64(50) {
@@ -121,7 +135,7 @@ func FuzzBurstPath(f *testing.F) {
 		w, g := all[seed%uint64(len(all))], &traffic{Rand: rand.New(rand.NewPCG(seed, 0))}
 		given := arrival{device: uint16(seed >> 2 % 5), frame: frame[:min(len(frame), 2000)]}
 		g.change(t, w)
-		for _, sent := range w.process(t, slices.Concat(g.train(given, 12), []arrival{g.next(), given, g.next(), g.next()})...) {
+		for _, sent := range w.process(t, slices.Concat(g.train(given, 12), g.row(9), []arrival{given, g.next(), g.next()})...) {
 			if sent.Dest != roles.Discard && (sent.Length < 60 || sent.Length > 1600+30) {
 				t.Fatalf("sent %x", sent.Bytes())
 			}

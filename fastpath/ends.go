@@ -63,7 +63,7 @@ func (b *burst) endNested(frames set) (ended, nested set) {
 
 // findOwned serves the stacks that end here with no header, no Select and one I2E at most, which is below any HbH. It returns the others.
 func (b *burst) findOwned(frames set) (others set) {
-	if hasVectors && frames != 0 {
+	if hasVectors && frames.rest() != 0 {
 		others = describeOwnedAVX2(b, frames)
 	} else {
 		others = b.describeOwned(frames)

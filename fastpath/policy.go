@@ -6,12 +6,26 @@ import (
 	"github.com/mna-lsr/mna-lsr/internal/policy"
 )
 
+// withDSCP returns the IP packets whose value has a bit. Most have one that no policy takes, and so need no further match.
+func (b *burst) withDSCP(frames set, values uint64) (wanted set) {
+	if hasVectors {
+		return withDSCPAVX2(b, frames, values)
+	}
+	for ; frames != 0; frames = frames.rest() {
+		wanted |= frames.lowest().when(set(values).has(int(b.dscp[frames.first()])))
+	}
+	return wanted
+}
+
 // matchPolicies returns the frames that have one, and gives each its policy, and that policy's variant as its path.
 func (b *burst) matchPolicies(frames set) (matched set) {
+	if routed := frames & b.routed; routed != 0 {
+		frames = frames&^routed | b.withDSCP(routed, b.settings.Policies.DSCPs)
+	}
 	if hasVectors {
 		for k, routed := 0, frames&b.routed; k < len(b.settings.Policies.Sieves) && routed != 0; k, routed = k+1, routed&^matched {
 			sieve := &b.settings.Policies.Sieves[k]
-			b.match(routed, sieve.Prefixes[:], 1)
+			b.matchLonger(matchPrefixesAVX2(b, routed, &sieve.Prefixes))
 			matched |= sieveAVX2(b, routed, sieve)
 		}
 		frames &^= b.routed

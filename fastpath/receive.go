@@ -1,6 +1,7 @@
 package fastpath
 
 import (
+	"cmp"
 	"unsafe"
 
 	"github.com/mna-lsr/mna-lsr/lfib"
@@ -56,7 +57,7 @@ func (b *burst) receive(count int) {
 		default:
 			receiveRowAVX2(b, first, count, in, &got)
 		}
-		b.checked |= got.checked
+		b.firstRow, b.checked = cmp.Or(b.firstRow, got.taken), b.checked|got.checked
 		b.received, b.labelled, b.special = b.received|got.taken, b.labelled|got.taken&^got.ipv4&^got.ipv6, b.special|got.special
 		b.ipv4, b.ipv6, unscanned, first = b.ipv4|got.ipv4, b.ipv6|got.ipv6, unscanned|got.unscanned, got.end
 		b.node.Ports[in.index].Received.Add(lfib.Counter{Packets: uint64(got.taken.count()), Bytes: got.bytes})

@@ -1,8 +1,6 @@
 package fastpath
 
 import (
-	"math"
-
 	"github.com/mna-lsr/mna-lsr/internal/prefix"
 	"github.com/mna-lsr/mna-lsr/lfib"
 )
@@ -16,7 +14,7 @@ func (b *burst) route(frames set) {
 	if frames &= b.live; frames == 0 {
 		return
 	}
-	b.match(frames, b.prefixes, math.MaxUint32)
+	b.matchRoutes(frames)
 	others := frames
 	if hasVectors {
 		others = takeRoutesAVX2(b, frames)
@@ -29,16 +27,23 @@ func (b *burst) route(frames set) {
 	}
 }
 
-// match gives each packet the slot of its destination's longest match. The mask applies to the index of its trie.
-func (b *burst) match(frames set, tables []prefix.Table, mask uint32) {
-	if !hasVectors {
+// matchRoutes gives each packet the slot of its destination's longest match.
+func (b *burst) matchRoutes(frames set) {
+	switch first := frames.first(); {
+	case !hasVectors:
 		for ; frames != 0; frames = frames.rest() {
 			i := frames.first()
-			b.slot[i] = b.matchIn(&tables[b.trie[i]&mask/2], i)
+			b.slot[i] = b.matchIn(&b.prefixes[b.target[i]], i)
 		}
-		return
+	case frames&^b.firstRow == 0 && frames&(b.ipv6|b.ended) == 0:
+		b.matchLonger(matchTrieAVX2(b, frames, &b.prefixes[b.target[first]].V4))
+	default:
+		b.matchLonger(matchRoutesAVX2(b, frames))
 	}
-	longer := matchShortAVX2(b, frames, &tables[0].V4, mask)
+}
+
+// matchLonger has the assembly go on past the first 24 bits.
+func (b *burst) matchLonger(longer set) {
 	if ipv4 := longer &^ b.ipv6; ipv4 != 0 {
 		matchLongIPv4AVX2(b, ipv4)
 	}

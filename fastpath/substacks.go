@@ -90,7 +90,7 @@ func (b *burst) read(frames set) (unsound set) {
 
 // findHopByHop serves the frames in which only the topmost HbH sub-stack can run, as at most transit nodes. It returns the others.
 func (b *burst) findHopByHop(frames set) (others set) {
-	if hasVectors && frames != 0 {
+	if hasVectors && frames.rest() != 0 {
 		return findHopByHopAVX2(b, frames)
 	}
 	for ; frames != 0; frames = frames.rest() {

@@ -28,17 +28,39 @@ func (g *traffic) rarely(n int) bool {
 
 var ownMAC = []byte{2, 0, 0, 0, 1, 1}
 
-func (g *traffic) next() arrival {
-	g.rare = false
-	a, tags := arrival{device: pick[uint16](g, 0, 0, 0, 0, 1, 2, 3)}, []byte{}
-	if a.device == 0 && g.oneIn(3) {
+func (g *traffic) port() (device uint16, tags []byte) {
+	if device = pick[uint16](g, 0, 0, 0, 0, 1, 2, 3); device == 0 && g.oneIn(3) {
 		tags = pick(g, []byte{0x81, 0, 0, 10}, []byte{0x88, 0xa8, 0, 10, 0x81, 0, 0, 20}, []byte{0x81, 0, 0, 30}, []byte{0x81, 0, 0, 30, 0x81, 0, 0, 5})
 	}
+	return device, tags
+}
+
+func (g *traffic) next() arrival {
+	device, tags := g.port()
+	return g.on(device, tags, !g.oneIn(3))
+}
+
+// row is varied frames of one port, as a receive queue gives them.
+func (g *traffic) row(count int) (arrivals []arrival) {
+	device, tags := g.port()
+	percentLabelled := pick(g, 0, 0, 3, 60, 100)
+	for range count {
+		if len(tags) == 4 {
+			tags[2] = pick[byte](g, 0, 0, 0xe0, 0x10)
+		}
+		arrivals = append(arrivals, g.on(device, tags, g.IntN(100) < percentLabelled))
+	}
+	return arrivals
+}
+
+func (g *traffic) on(device uint16, tags []byte, labelled bool) arrival {
+	g.rare = false
+	a := arrival{device: device}
 	if g.rarely(50) {
 		tags = []byte{0x81, 0, 0x20, pick[byte](g, 0, 99)}
 	}
 	etherType, body := g.ip()
-	if !g.oneIn(3) {
+	if labelled {
 		etherType, body = 0x8847, g.labelled(body)
 	}
 	a.frame = slices.Concat(ownMAC, []byte{2, 0, 0, 0, 9, 9}, tags, binary.BigEndian.AppendUint16(nil, etherType), body)

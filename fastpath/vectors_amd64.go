@@ -70,10 +70,16 @@ func checkIPv4AVX2(b *burst, frames set) (others set)
 //go:noescape
 func checkIPv6AVX2(b *burst, frames set) (others set)
 
-// These three are match.
+// These five are matchIn. The first three take 24 bits: in the routing tables, in one trie, and in one table.
 
 //go:noescape
-func matchShortAVX2(b *burst, frames set, tries *prefix.Trie, mask uint32) (longer set)
+func matchRoutesAVX2(b *burst, frames set) (longer set)
+
+//go:noescape
+func matchTrieAVX2(b *burst, frames set, trie *prefix.Trie) (longer set)
+
+//go:noescape
+func matchPrefixesAVX2(b *burst, frames set, table *prefix.Table) (longer set)
 
 //go:noescape
 func matchLongIPv4AVX2(b *burst, frames set)
@@ -106,6 +112,9 @@ func hashUnderIPv6AVX2(b *burst, frames set) (others set)
 
 //go:noescape
 func takeSharesAVX2(b *burst, frames set) (others set)
+
+//go:noescape
+func withDSCPAVX2(b *burst, frames set, values uint64) (wanted set)
 
 // sieveAVX2 is matchPolicies, after a match among the sieve's prefixes.
 //

@@ -470,32 +470,34 @@ TEXT ·receiveRowAVX2(SB), NOSPLIT, $0-40
 	NEGQ    SI
 	MOVWLZX port_index+0(CX), R9
 	MOVL    port_mac+2(CX), R10
+	MOVQ    burst_frames+0(AX)(DX*8), R11
 
 frame2:
-	MOVQ      burst_frames+0(AX)(DX*8), R11
-	CMPQ      16(R11), BX
+	MOVQ      R11, R12
+	MOVQ      burst_frames+8(AX)(DX*8), R11
+	CMPQ      16(R12), BX
 	JNE       elsewhere5
-	CMPW      54(R11), DI
+	CMPW      54(R12), DI
 	JCS       odd4
-	MOVQ      (R11), R12
-	ADDQ      R8, R12
-	CMPL      (R12)(SI*1), R10
+	MOVQ      (R12), R13
+	ADDQ      R8, R13
+	CMPL      (R13)(SI*1), R10
 	JNE       odd4
-	MOVW      R9, 48(R11)
-	MOVQ      R12, burst_packets+packets_body+0(AX)(DX*8)
-	MOVWLZX   40(R11), R11
-	MOVL      R11, burst_packets+packets_length+0(AX)(DX*4)
-	MOVQ      -4(R12), R11
-	MOVQ      R11, burst_interim+interim_heads+0(AX)(DX*8)
-	VPAND     -14(R12), Y0, Y6
+	MOVW      R9, 48(R12)
+	MOVQ      R13, burst_packets+packets_body+0(AX)(DX*8)
+	MOVWLZX   40(R12), R12
+	MOVL      R12, burst_packets+packets_length+0(AX)(DX*4)
+	MOVQ      -4(R13), R12
+	MOVQ      R12, burst_interim+interim_heads+0(AX)(DX*8)
+	VPAND     -14(R13), Y0, Y6
 	VPCMPEQW  Y1, Y6, Y6
-	VPAND     18(R12), Y2, Y7
+	VPAND     18(R13), Y2, Y7
 	VPCMPEQW  Y3, Y7, Y7
 	VPACKSSWB Y7, Y6, Y6
 	VPSHUFB   Y4, Y6, Y6
 	VPERMD    Y6, Y5, Y6
-	VPMOVMSKB Y6, R11
-	MOVL      R11, burst_interim+interim_matches+0(AX)(DX*4)
+	VPMOVMSKB Y6, R12
+	MOVL      R12, burst_interim+interim_matches+0(AX)(DX*4)
 
 next1:
 	ADDQ $1, DX
@@ -624,9 +626,9 @@ odd4:
 	JMP  next1
 
 elsewhere5:
-	MOVQ BX, R12
-	SHRQ $32, R12
-	CMPL 20(R11), R12
+	MOVQ BX, R13
+	SHRQ $32, R13
+	CMPL 20(R12), R13
 	JNE  done3
 	JMP  odd4
 
@@ -725,21 +727,23 @@ TEXT ·receiveIPRowAVX2(SB), NOSPLIT, $8-40
 	NEGQ    SI
 	MOVWLZX port_index+0(CX), R9
 	MOVL    port_mac+2(CX), R10
+	MOVQ    burst_frames+0(AX)(DX*8), R11
 
 frame2:
-	MOVQ    burst_frames+0(AX)(DX*8), R11
-	CMPQ    16(R11), BX
+	MOVQ    R11, R12
+	MOVQ    burst_frames+8(AX)(DX*8), R11
+	CMPQ    16(R12), BX
 	JNE     elsewhere5
-	CMPW    54(R11), DI
+	CMPW    54(R12), DI
 	JCS     odd4
-	MOVQ    (R11), R12
-	ADDQ    R8, R12
-	CMPL    (R12)(SI*1), R10
+	MOVQ    (R12), R13
+	ADDQ    R8, R13
+	CMPL    (R13)(SI*1), R10
 	JNE     odd4
-	MOVW    R9, 48(R11)
-	MOVQ    R12, burst_packets+packets_body+0(AX)(DX*8)
-	MOVWLZX 40(R11), R11
-	MOVL    R11, burst_packets+packets_length+0(AX)(DX*4)
+	MOVW    R9, 48(R12)
+	MOVQ    R13, burst_packets+packets_body+0(AX)(DX*8)
+	MOVWLZX 40(R12), R12
+	MOVL    R12, burst_packets+packets_length+0(AX)(DX*4)
 
 next1:
 	ADDQ $1, DX
@@ -969,15 +973,15 @@ group7:
 	RET
 
 odd4:
-	MOVQ (SP), R11
-	MOVQ R11, burst_packets+packets_body+0(AX)(DX*8)
+	MOVQ (SP), R12
+	MOVQ R12, burst_packets+packets_body+0(AX)(DX*8)
 	MOVL $0, burst_packets+packets_length+0(AX)(DX*4)
 	JMP  next1
 
 elsewhere5:
-	MOVQ BX, R12
-	SHRQ $32, R12
-	CMPL 20(R11), R12
+	MOVQ BX, R13
+	SHRQ $32, R13
+	CMPL 20(R12), R13
 	JNE  done3
 	JMP  odd4
 
@@ -1091,12 +1095,8 @@ TEXT ·scanStacksAVX2(SB), NOSPLIT, $0-32
 	VMOVDQU constant31<>+0(SB), Y2
 	VMOVDQU constant32<>+0(SB), Y3
 	MOVQ    frames+8(FP), DX
-	CMPQ    DX, $-1
-	JNE     skip1
-	MOVQ    $-1, DX
 
-skip1:
-frame3:
+frame2:
 	TZCNTQ    DX, BX
 	MOVQ      burst_packets+packets_body+0(AX)(BX*8), SI
 	VPAND     (SI), Y0, Y4
@@ -1110,14 +1110,14 @@ frame3:
 	MOVWLZX   DI, R8
 	SHRQ      $16, DI
 	TESTQ     DI, DI
-	JEQ       deeper6
+	JEQ       deeper5
 
-ended5:
+ended4:
 	TZCNTQ  DI, DI
 	ADDQ    $1, DI
 	RORXQ   $62, DI, R9
 	CMPL    R9, burst_packets+packets_size+0(AX)(BX*4)
-	JHI     other4
+	JHI     other3
 	MOVL    DI, burst_packets+packets_depth+0(AX)(BX*4)
 	MOVBEL  (SI), SI
 	MOVL    SI, burst_packets+packets_incoming+0(AX)(BX*4)
@@ -1128,22 +1128,22 @@ ended5:
 	ORQ     R8, CX
 	MOVQ    DI, burst_packets+packets_specials+0(AX)(BX*8)
 
-next2:
+next1:
 	BLSRQ DX, DX
-	JNE   frame3
+	JNE   frame2
 	MOVQ  CX, special+24(FP)
 	VZEROUPPER
 	RET
 
-other4:
+other3:
 	BLSIQ DX, BX
 	ORQ   BX, unsound+16(FP)
-	JMP   next2
+	JMP   next1
 
-deeper6:
+deeper5:
 	MOVQ $12, R9
 
-block7:
+block6:
 	VPAND     (SI)(R9*4), Y0, Y4
 	VPCMPEQW  Y1, Y4, Y4
 	VPAND     32(SI)(R9*4), X0, X5
@@ -1158,11 +1158,11 @@ block7:
 	ORQ       R11, R8
 	SHLXQ     R9, R10, R10
 	ORQ       R10, DI
-	JNE       ended5
+	JNE       ended4
 	ADDQ      $12, R9
 	CMPQ      R9, $60
-	JCS       block7
-	JMP       other4
+	JCS       block6
+	JMP       other3
 
 DATA constant29<>+0(SB)/8, $0x0001ffff0001ffff
 DATA constant29<>+8(SB)/8, $0x0001ffff0001ffff
@@ -1198,12 +1198,8 @@ TEXT ·walkAVX2(SB), NOSPLIT, $0-24
 	VMOVDQU constant32<>+0(SB), Y3
 	VPXOR   Y4, Y4, Y4
 	MOVQ    frames+8(FP), CX
-	CMPQ    CX, $-1
-	JNE     skip1
-	MOVQ    $-1, CX
 
-skip1:
-frame3:
+frame2:
 	TZCNTQ    CX, DX
 	RORXQ     $61, DX, BX
 	MOVQ      burst_packets+packets_body+0(AX)(DX*8), SI
@@ -1225,25 +1221,25 @@ frame3:
 	MOVQ      R9, burst_stacks+stack_data+0(AX)(BX*8)
 	MOVQ      R8, burst_stacks+stack_long+0(AX)(BX*8)
 	CMPQ      DI, $12
-	JHI       deeper5
+	JHI       deeper4
 
-noted4:
+noted3:
 	MOVQ burst_packets+packets_specials+0(AX)(DX*8), R8
 	MOVQ $0, R9
 	MOVQ $0, R10
 
-special7:
+special6:
 	TZCNTQ  R8, R12
 	MOVBEL  (SI)(R12*4), R11
 	SHRQ    $12, R11
 	CMPQ    R11, $4
-	JNE     indicator10
+	JNE     indicator9
 	MOVBEL  4(SI)(R12*4), R13
 	MOVBLZX R13, R11
 	SHRQ    $4, R11
 	LEAQ    2(R12)(R11*1), R14
 	CMPQ    R14, DI
-	JHI     unsound6
+	JHI     unsound5
 	MOVQ    $4, R14
 	SHLXQ   R11, R14, R11
 	SUBQ    $1, R11
@@ -1256,16 +1252,16 @@ special7:
 	SHRQ    $9, R13
 	ANDQ    $3, R13
 	CMPQ    R13, $3
-	JEQ     unsound6
+	JEQ     unsound5
 	LEAQ    burst_stacks+stack_inScope+0(AX)(BX*8), R14
 	ORQ     R12, (R14)(R13*8)
 
-spanned8:
+spanned7:
 	ORQ   R11, R10
 	ANDNQ R8, R11, R8
-	JNE   special7
+	JNE   special6
 
-walked9:
+walked8:
 	MOVQ  R10, burst_stacks+stack_spans+0(AX)(BX*8)
 	MOVQ  R9, burst_stacks+stack_heads+0(AX)(BX*8)
 	MOVQ  burst_stacks+stack_long+0(AX)(BX*8), SI
@@ -1273,9 +1269,9 @@ walked9:
 	MOVQ  SI, burst_stacks+stack_long+0(AX)(BX*8)
 	SETNE burst_interim+interim_flags+0(AX)(DX*1)
 
-next2:
+next1:
 	BLSRQ     CX, CX
-	JNE       frame3
+	JNE       frame2
 	VMOVDQU   burst_interim+interim_flags+32(AX), Y0
 	VPSLLD    $7, Y0, Y0
 	VPMOVMSKB Y0, CX
@@ -1286,13 +1282,9 @@ next2:
 	ORQ       DX, CX
 	ANDQ      frames+8(FP), CX
 	CMPQ      CX, $0
-	JEQ       skip11
-	CMPQ      CX, $-1
-	JNE       skip12
-	MOVQ      $-1, CX
+	JEQ       skip10
 
-skip12:
-frame14:
+frame12:
 	TZCNTQ CX, DX
 	RORXQ  $61, DX, BX
 	MOVQ   burst_packets+packets_body+0(AX)(DX*8), DX
@@ -1301,7 +1293,7 @@ frame14:
 	MOVQ   burst_stacks+stack_data+0(AX)(BX*8), R8
 	ANDQ   SI, R8
 
-long16:
+long14:
 	TZCNTQ  DI, R9
 	MOVBLZX 3(DX)(R9*4), R9
 	ANDQ    $7, R9
@@ -1310,25 +1302,25 @@ long16:
 	SHLXQ   R9, R10, R9
 	SUBQ    R10, R9
 	ANDNQ   R9, R8, R10
-	JNE     other15
+	JNE     other13
 	ANDNQ   SI, R9, SI
 	BLSRQ   DI, DI
 	ANDNQ   DI, R9, DI
-	JNE     long16
+	JNE     long14
 	MOVQ    SI, burst_stacks+stack_heads+0(AX)(BX*8)
 
-next13:
+next11:
 	BLSRQ CX, CX
-	JNE   frame14
+	JNE   frame12
 
-skip11:
+skip10:
 	VZEROUPPER
 	RET
 
-deeper5:
+deeper4:
 	MOVQ $12, R8
 
-block17:
+block15:
 	VPAND     (SI)(R8*4), Y0, Y5
 	VPCMPEQW  Y1, Y5, Y5
 	VPAND     32(SI)(R8*4), X0, X6
@@ -1345,39 +1337,39 @@ block17:
 	ORQ       R9, burst_stacks+stack_long+0(AX)(BX*8)
 	ADDQ      $12, R8
 	CMPQ      R8, DI
-	JCS       block17
-	JMP       noted4
+	JCS       block15
+	JMP       noted3
 
-unsound6:
+unsound5:
 	BLSIQ CX, BX
 	ORQ   BX, unsound+16(FP)
 	MOVB  $0, burst_interim+interim_flags+0(AX)(DX*1)
-	JMP   next2
+	JMP   next1
 
-indicator10:
+indicator9:
 	TESTQ $-3, R11
-	JEQ   null18
+	JEQ   null16
 	CMPQ  R11, $7
-	JNE   unsound6
+	JNE   unsound5
 	ADDQ  $1, R12
 	CMPQ  R12, DI
-	JCC   unsound6
+	JCC   unsound5
 	BLSIQ R8, R11
 	LEAQ  (R11)(R11*2), R11
 	CMPB  burst_stacks+stack_entropy+0(AX)(BX*8), $0
-	JNE   spanned8
+	JNE   spanned7
 	MOVB  R12, burst_stacks+stack_entropy+0(AX)(BX*8)
-	JMP   spanned8
+	JMP   spanned7
 
-other15:
+other13:
 	BLSIQ CX, DX
 	ORQ   DX, unsound+16(FP)
-	JMP   next13
+	JMP   next11
 
-null18:
+null16:
 	BLSRQ R8, R8
-	JNE   special7
-	JMP   walked9
+	JNE   special6
+	JMP   walked8
 
 DATA constant33<>+0(SB)/8, $0x0700008007000080
 DATA constant33<>+8(SB)/8, $0x0700008007000080
@@ -1396,120 +1388,114 @@ TEXT ·lookUpTopAVX2(SB), NOSPLIT, $0-40
 	MOVQ         b+0(FP), AX
 	MOVQ         $0, others+16(FP)
 	MOVQ         burst_labels+0(AX), CX
-	MOVQ         burst_ways+0(AX), DX
-	MOVQ         burst_ways+8(AX), BX
-	MOVQ         burst_wayKinds+0(AX), SI
-	MOVQ         $0, DI
 	VPBROADCASTD burst_labels+8(AX), Y0
-	MOVQ         frames+8(FP), R8
-	CMPQ         R8, $-1
-	JNE          skip1
-	MOVQ         $-1, R8
+	MOVQ         frames+8(FP), DX
 
-skip1:
-group2:
-	TZCNTQ  R8, R9
-	ANDQ    $-8, R9
-	VMOVDQU burst_packets+packets_incoming+0(AX)(R9*4), Y1
+group1:
+	TZCNTQ  DX, BX
+	ANDQ    $-8, BX
+	VMOVDQU burst_packets+packets_incoming+0(AX)(BX*4), Y1
 	VPSRLD  $12, Y1, Y1
 	VPSRLD  $8, Y1, Y2
 	VPMULLD constant35<>+0(SB), Y2, Y2
-	VMOVDQU Y2, burst_interim+interim_page+0(AX)(R9*4)
+	VMOVDQU Y2, burst_interim+interim_page+0(AX)(BX*4)
 	VPAND   constant20<>+0(SB), Y1, Y1
 	VPMULLW constant36<>+0(SB), Y1, Y1
 	VPADDD  Y0, Y1, Y1
-	VMOVDQU Y1, burst_interim+interim_place+0(AX)(R9*4)
-	MOVQ    $-256, R10
-	SHLXQ   R9, R10, R9
-	ANDQ    R9, R8
-	JNE     group2
-	MOVQ    frames+8(FP), R8
-	CMPQ    R8, $-1
-	JNE     skip3
-	MOVQ    $-1, R8
+	VMOVDQU Y1, burst_interim+interim_place+0(AX)(BX*4)
+	MOVQ    $-256, SI
+	SHLXQ   BX, SI, BX
+	ANDQ    BX, DX
+	JNE     group1
+	MOVQ    frames+8(FP), DX
 
-skip3:
-group4:
-	TZCNTQ     R8, R9
-	ANDQ       $-8, R9
-	LEAQ       (R9)(R9*1), R10
-	MOVL       burst_interim+interim_place+0(AX)(R9*4), R10
-	MOVL       burst_interim+interim_page+0(AX)(R9*4), R11
-	ADDQ       (CX)(R11*1), R10
-	PREFETCHT0 (R10)
-	MOVQ       R10, burst_packets+packets_topSeat+0(AX)(R9*8)
-	MOVL       burst_interim+interim_place+4(AX)(R9*4), R10
-	MOVL       burst_interim+interim_page+4(AX)(R9*4), R11
-	ADDQ       (CX)(R11*1), R10
-	PREFETCHT0 (R10)
-	MOVQ       R10, burst_packets+packets_topSeat+8(AX)(R9*8)
-	MOVL       burst_interim+interim_place+8(AX)(R9*4), R10
-	MOVL       burst_interim+interim_page+8(AX)(R9*4), R11
-	ADDQ       (CX)(R11*1), R10
-	PREFETCHT0 (R10)
-	MOVQ       R10, burst_packets+packets_topSeat+16(AX)(R9*8)
-	MOVL       burst_interim+interim_place+12(AX)(R9*4), R10
-	MOVL       burst_interim+interim_page+12(AX)(R9*4), R11
-	ADDQ       (CX)(R11*1), R10
-	PREFETCHT0 (R10)
-	MOVQ       R10, burst_packets+packets_topSeat+24(AX)(R9*8)
-	MOVL       burst_interim+interim_place+16(AX)(R9*4), R10
-	MOVL       burst_interim+interim_page+16(AX)(R9*4), R11
-	ADDQ       (CX)(R11*1), R10
-	PREFETCHT0 (R10)
-	MOVQ       R10, burst_packets+packets_topSeat+32(AX)(R9*8)
-	MOVL       burst_interim+interim_place+20(AX)(R9*4), R10
-	MOVL       burst_interim+interim_page+20(AX)(R9*4), R11
-	ADDQ       (CX)(R11*1), R10
-	PREFETCHT0 (R10)
-	MOVQ       R10, burst_packets+packets_topSeat+40(AX)(R9*8)
-	MOVL       burst_interim+interim_place+24(AX)(R9*4), R10
-	MOVL       burst_interim+interim_page+24(AX)(R9*4), R11
-	ADDQ       (CX)(R11*1), R10
-	PREFETCHT0 (R10)
-	MOVQ       R10, burst_packets+packets_topSeat+48(AX)(R9*8)
-	MOVL       burst_interim+interim_place+28(AX)(R9*4), R10
-	MOVL       burst_interim+interim_page+28(AX)(R9*4), R11
-	ADDQ       (CX)(R11*1), R10
-	PREFETCHT0 (R10)
-	MOVQ       R10, burst_packets+packets_topSeat+56(AX)(R9*8)
-	MOVQ       $-256, R10
-	SHLXQ      R9, R10, R9
-	ANDQ       R9, R8
-	JNE        group4
+group2:
+	TZCNTQ     DX, BX
+	ANDQ       $-8, BX
+	MOVL       burst_interim+interim_page+0(AX)(BX*4), SI
+	MOVL       burst_interim+interim_page+4(AX)(BX*4), DI
+	MOVL       burst_interim+interim_page+8(AX)(BX*4), R8
+	MOVL       burst_interim+interim_page+12(AX)(BX*4), R9
+	MOVL       burst_interim+interim_page+16(AX)(BX*4), R10
+	MOVL       burst_interim+interim_page+20(AX)(BX*4), R11
+	MOVL       burst_interim+interim_page+24(AX)(BX*4), R12
+	MOVL       burst_interim+interim_page+28(AX)(BX*4), R13
+	MOVL       burst_interim+interim_place+0(AX)(BX*4), R14
+	ADDQ       (CX)(SI*1), R14
+	PREFETCHT0 (R14)
+	MOVQ       R14, burst_packets+packets_topSeat+0(AX)(BX*8)
+	MOVL       burst_interim+interim_place+4(AX)(BX*4), SI
+	ADDQ       (CX)(DI*1), SI
+	PREFETCHT0 (SI)
+	MOVQ       SI, burst_packets+packets_topSeat+8(AX)(BX*8)
+	MOVL       burst_interim+interim_place+8(AX)(BX*4), SI
+	ADDQ       (CX)(R8*1), SI
+	PREFETCHT0 (SI)
+	MOVQ       SI, burst_packets+packets_topSeat+16(AX)(BX*8)
+	MOVL       burst_interim+interim_place+12(AX)(BX*4), SI
+	ADDQ       (CX)(R9*1), SI
+	PREFETCHT0 (SI)
+	MOVQ       SI, burst_packets+packets_topSeat+24(AX)(BX*8)
+	MOVL       burst_interim+interim_place+16(AX)(BX*4), SI
+	ADDQ       (CX)(R10*1), SI
+	PREFETCHT0 (SI)
+	MOVQ       SI, burst_packets+packets_topSeat+32(AX)(BX*8)
+	MOVL       burst_interim+interim_place+20(AX)(BX*4), SI
+	ADDQ       (CX)(R11*1), SI
+	PREFETCHT0 (SI)
+	MOVQ       SI, burst_packets+packets_topSeat+40(AX)(BX*8)
+	MOVL       burst_interim+interim_place+24(AX)(BX*4), SI
+	ADDQ       (CX)(R12*1), SI
+	PREFETCHT0 (SI)
+	MOVQ       SI, burst_packets+packets_topSeat+48(AX)(BX*8)
+	MOVL       burst_interim+interim_place+28(AX)(BX*4), SI
+	ADDQ       (CX)(R13*1), SI
+	PREFETCHT0 (SI)
+	MOVQ       SI, burst_packets+packets_topSeat+56(AX)(BX*8)
+	MOVQ       $-256, SI
+	SHLXQ      BX, SI, BX
+	ANDQ       BX, DX
+	JNE        group2
+	MOVQ       burst_ways+0(AX), DX
+	MOVQ       burst_ways+8(AX), BX
+	MOVQ       burst_wayKinds+0(AX), SI
+	MOVQ       $0, DI
 	MOVQ       frames+8(FP), R8
-	CMPQ       R8, $-1
-	JNE        skip5
-	MOVQ       $-1, R8
+	TZCNTQ     R8, R9
+	MOVQ       burst_packets+packets_topSeat+0(AX)(R9*8), R10
+	MOVL       burst_interim+interim_page+0(AX)(R9*4), R11
 
-skip5:
-frame7:
+frame4:
+	MOVQ    R9, R12
+	BLSRQ   R8, R8
 	TZCNTQ  R8, R9
-	MOVL    burst_interim+interim_page+0(AX)(R9*4), R10
-	MOVQ    burst_packets+packets_topSeat+0(AX)(R9*8), R11
-	MOVL    16(CX)(R10*1), R10
-	CMPL    R10, 28(R11)
-	JNE     other8
-	MOVL    burst_packets+packets_length+0(AX)(R9*4), R10
-	ADDQ    $1, (R11)
-	ADDQ    R10, 8(R11)
-	MOVL    20(R11), R10
-	MOVL    R10, burst_packets+packets_handling+0(AX)(R9*4)
-	MOVL    24(R11), R10
-	MOVL    R10, burst_packets+packets_out+0(AX)(R9*4)
-	MOVL    16(R11), R10
-	MOVL    R10, burst_packets+packets_target+0(AX)(R9*4)
-	CMPQ    R10, BX
-	CMOVQCC DI, R10
-	MOVBLZX (SI)(R10*1), R11
-	MOVB    R11, burst_interim+interim_sorts+0(AX)(R9*1)
-	SHLQ    $6, R10
-	ADDQ    DX, R10
-	MOVQ    R10, burst_packets+packets_way+0(AX)(R9*8)
+	MOVQ    R10, R13
+	MOVQ    burst_packets+packets_topSeat+0(AX)(R9*8), R10
+	MOVQ    R11, R14
+	MOVL    burst_interim+interim_page+0(AX)(R9*4), R11
+	MOVL    16(CX)(R14*1), R14
+	CMPL    R14, 28(R13)
+	JNE     other5
+	MOVL    burst_packets+packets_length+0(AX)(R12*4), R14
+	ADDQ    $1, (R13)
+	ADDQ    R14, 8(R13)
+	MOVL    20(R13), R14
+	MOVL    R14, burst_packets+packets_handling+0(AX)(R12*4)
+	MOVL    24(R13), R14
+	MOVL    R14, burst_packets+packets_out+0(AX)(R12*4)
+	MOVL    16(R13), R13
+	MOVL    R13, burst_packets+packets_target+0(AX)(R12*4)
+	CMPQ    R13, BX
+	CMOVQCC DI, R13
+	MOVBLZX (SI)(R13*1), R14
+	MOVB    R14, burst_interim+interim_sorts+0(AX)(R12*1)
+	SHLQ    $6, R13
+	ADDQ    DX, R13
+	MOVQ    R13, burst_packets+packets_way+0(AX)(R12*8)
 
-next6:
-	BLSRQ        R8, R8
-	JNE          frame7
+next3:
+	TESTQ        R8, R8
+	JNE          frame4
 	MOVQ         $0, CX
 	MOVQ         $0, DX
 	VMOVD        BX, X0
@@ -1517,13 +1503,9 @@ next6:
 	MOVQ         others+16(FP), BX
 	ANDNQ        frames+8(FP), BX, BX
 	CMPQ         BX, $0
-	JEQ          skip9
-	CMPQ         BX, $-1
-	JNE          skip10
-	MOVQ         $-1, BX
+	JEQ          skip6
 
-skip10:
-group11:
+group7:
 	TZCNTQ       BX, SI
 	ANDQ         $-8, SI
 	VMOVDQU      burst_packets+packets_handling+0(AX)(SI*4), Y1
@@ -1555,15 +1537,15 @@ group11:
 	MOVQ         $-256, DI
 	SHLXQ        SI, DI, SI
 	ANDQ         SI, BX
-	JNE          group11
+	JNE          group7
 
-skip9:
+skip6:
 	MOVQ  CX, switched+24(FP)
 	MOVQ  DX, ending+32(FP)
 	MOVQ  $0, DX
 	VPXOR Y0, Y0, Y0
 
-kind12:
+kind8:
 	VPCMPEQB  burst_interim+interim_sorts+32(AX), Y0, Y1
 	VPMOVMSKB Y1, BX
 	SHLQ      $32, BX
@@ -1575,14 +1557,15 @@ kind12:
 	VPADDB    constant40<>+0(SB), Y0, Y0
 	ADDQ      $1, DX
 	XORQ      BX, CX
-	JNE       kind12
+	JNE       kind8
 	VZEROUPPER
 	RET
 
-other8:
-	BLSIQ R8, R9
-	ORQ   R9, others+16(FP)
-	JMP   next6
+other5:
+	MOVQ $0, R13
+	BTSQ R12, R13
+	ORQ  R13, others+16(FP)
+	JMP  next3
 
 DATA constant35<>+0(SB)/8, $0x0000001800000018
 DATA constant35<>+8(SB)/8, $0x0000001800000018
@@ -1630,12 +1613,8 @@ TEXT ·withShapeAVX2(SB), NOSPLIT, $0-24
 	VPBROADCASTD burst_likeness+likeness_mostDepth+0(AX), Y3
 	VPBROADCASTD burst_likeness+likeness_size+0(AX), Y4
 	MOVQ         frames+8(FP), DX
-	CMPQ         DX, $-1
-	JNE          skip1
-	MOVQ         $-1, DX
 
-skip1:
-group2:
+group1:
 	TZCNTQ    DX, BX
 	ANDQ      $-8, BX
 	VMOVDQU   burst_packets+packets_depth+0(AX)(BX*4), Y5
@@ -1657,7 +1636,7 @@ group2:
 	MOVQ      $-256, SI
 	SHLXQ     BX, SI, BX
 	ANDQ      BX, DX
-	JNE       group2
+	JNE       group1
 	ANDQ      frames+8(FP), CX
 	MOVQ      CX, shaped+16(FP)
 	VZEROUPPER
@@ -1672,19 +1651,20 @@ TEXT ·withWordsAVX2(SB), NOSPLIT, $0-32
 	MOVQ    burst_packets+packets_body+0(AX)(DX*8), DX
 	VMOVDQU (DX)(CX*4), Y1
 	MOVQ    frames+8(FP), DX
-	CMPQ    DX, $-1
-	JNE     skip1
-	MOVQ    $-1, DX
+	TZCNTQ  DX, BX
+	MOVQ    burst_packets+packets_body+0(AX)(BX*8), SI
 
-skip1:
-frame3:
-	TZCNTQ    DX, BX
-	MOVQ      burst_packets+packets_body+0(AX)(BX*8), SI
-	VPXOR     (SI)(CX*4), Y1, Y2
-	VPTEST    Y0, Y2
-	SETEQ     burst_interim+interim_flags+0(AX)(BX*1)
+frame2:
+	MOVQ      BX, DI
 	BLSRQ     DX, DX
-	JNE       frame3
+	TZCNTQ    DX, BX
+	MOVQ      SI, R8
+	MOVQ      burst_packets+packets_body+0(AX)(BX*8), SI
+	VPXOR     (R8)(CX*4), Y1, Y2
+	VPTEST    Y0, Y2
+	SETEQ     burst_interim+interim_flags+0(AX)(DI*1)
+	TESTQ     DX, DX
+	JNE       frame2
 	VMOVDQU   burst_interim+interim_flags+32(AX), Y0
 	VPSLLD    $7, Y0, Y0
 	VPMOVMSKB Y0, CX
@@ -1703,12 +1683,8 @@ TEXT ·sumLengthsAVX2(SB), NOSPLIT, $0-24
 	MOVQ  b+0(FP), AX
 	VPXOR Y0, Y0, Y0
 	MOVQ  frames+8(FP), CX
-	CMPQ  CX, $-1
-	JNE   skip1
-	MOVQ  $-1, CX
 
-skip1:
-group2:
+group1:
 	TZCNTQ       CX, DX
 	ANDQ         $-8, DX
 	SHRXQ        DX, CX, BX
@@ -1721,7 +1697,7 @@ group2:
 	MOVQ         $-256, BX
 	SHLXQ        DX, BX, DX
 	ANDQ         DX, CX
-	JNE          group2
+	JNE          group1
 	VEXTRACTI128 $1, Y0, X1
 	VPADDD       X1, X0, X0
 	VPUNPCKHQDQ  X0, X0, X1
@@ -1741,12 +1717,8 @@ TEXT ·endStacksAVX2(SB), NOSPLIT, $0-32
 	VMOVD        DX, X0
 	VPBROADCASTD X0, Y0
 	MOVQ         frames+8(FP), DX
-	CMPQ         DX, $-1
-	JNE          skip1
-	MOVQ         $-1, DX
 
-skip1:
-group2:
+group1:
 	TZCNTQ       DX, BX
 	ANDQ         $-8, BX
 	VPCMPEQD     burst_packets+packets_depth+0(AX)(BX*4), Y0, Y1
@@ -1768,7 +1740,7 @@ group2:
 	MOVQ         $-256, SI
 	SHLXQ        BX, SI, BX
 	ANDQ         BX, DX
-	JNE          group2
+	JNE          group1
 	MOVQ         CX, ended+24(FP)
 	VZEROUPPER
 	RET
@@ -1777,12 +1749,8 @@ group2:
 TEXT ·endNestedAVX2(SB), NOSPLIT, $8-32
 	MOVQ b+0(FP), AX
 	MOVQ frames+8(FP), CX
-	CMPQ CX, $-1
-	JNE  skip1
-	MOVQ $-1, CX
 
-skip1:
-frame3:
+frame2:
 	TZCNTQ    CX, DX
 	MOVL      burst_packets+packets_depth+0(AX)(DX*4), BX
 	MOVL      BX, burst_packets+packets_top+0(AX)(DX*4)
@@ -1804,7 +1772,7 @@ frame3:
 	MOVQ      BX, burst_interim+interim_heads+0(AX)(DX*8)
 	SETNE     burst_interim+interim_flags+0(AX)(DX*1)
 	BLSRQ     CX, CX
-	JNE       frame3
+	JNE       frame2
 	VMOVDQU   burst_interim+interim_flags+32(AX), Y0
 	VPSLLD    $7, Y0, Y0
 	VPMOVMSKB Y0, CX
@@ -1818,18 +1786,14 @@ frame3:
 	MOVQ      DX, (SP)
 	MOVQ      burst_labels+0(AX), DX
 	CMPQ      CX, $0
-	JEQ       skip4
+	JEQ       skip3
 	MOVQ      CX, BX
-	CMPQ      BX, $-1
-	JNE       skip5
-	MOVQ      $-1, BX
 
-skip5:
-frame7:
+frame5:
 	TZCNTQ  BX, SI
 	MOVQ    burst_interim+interim_heads+0(AX)(SI*8), DI
 	BLSRQ   DI, R8
-	JNE     other8
+	JNE     other6
 	MOVQ    burst_packets+packets_body+0(AX)(SI*8), R8
 	TZCNTQ  DI, DI
 	MOVBEL  (R8)(DI*4), DI
@@ -1842,9 +1806,9 @@ frame7:
 	ADDQ    (DX)(R8*8), R9
 	MOVL    16(DX)(R8*8), R8
 	CMPL    R8, 28(R9)
-	JNE     other8
+	JNE     other6
 	CMPB    20(R9), $4
-	JNE     other8
+	JNE     other6
 	MOVBLZX burst_packets+packets_handling+handling_mode+0(AX)(SI*4), R8
 	CMPL    burst_compiled+compiled_pipeTTL+0(AX)(R8*4), $0
 	CMOVLEQ burst_packets+packets_incoming+0(AX)(SI*4), DI
@@ -1860,11 +1824,11 @@ frame7:
 	MOVL    16(R9), DI
 	MOVL    DI, burst_packets+packets_target+0(AX)(SI*4)
 
-next6:
+next4:
 	BLSRQ BX, BX
-	JNE   frame7
+	JNE   frame5
 
-skip4:
+skip3:
 	MOVQ  (SP), AX
 	ANDNQ CX, AX, CX
 	MOVQ  CX, nested+24(FP)
@@ -1873,12 +1837,12 @@ skip4:
 	VZEROUPPER
 	RET
 
-other8:
+other6:
 	MOVL  $0, burst_packets+packets_top+0(AX)(SI*4)
 	MOVL  $0, burst_packets+packets_cut+0(AX)(SI*4)
 	BLSIQ BX, SI
 	ORQ   SI, (SP)
-	JMP   next6
+	JMP   next4
 
 // func findHopByHopAVX2(b *burst, frames set) (others set)
 TEXT ·findHopByHopAVX2(SB), NOSPLIT, $0-24
@@ -1887,25 +1851,21 @@ TEXT ·findHopByHopAVX2(SB), NOSPLIT, $0-24
 	MOVQ $0, CX
 	MOVQ $0, DX
 	MOVQ frames+8(FP), BX
-	CMPQ BX, $-1
-	JNE  skip1
-	MOVQ $-1, BX
 
-skip1:
-frame3:
+frame2:
 	TZCNTQ  BX, SI
 	RORXQ   $61, SI, DI
 	CMPB    burst_stacks+stack_pointing+0(AX)(DI*8), $0
-	JNE     other4
+	JNE     other3
 	TZCNTQ  burst_packets+packets_specials+0(AX)(SI*8), R8
 	CMPL    R8, burst_packets+packets_cut+0(AX)(SI*4)
-	JLS     other4
+	JLS     other3
 	MOVQ    burst_stacks+stack_inScope+8(AX)(DI*8), R8
 	BLSIQ   R8, R9
 	ADDQ    R8, R9
 	ANDNQ   R8, R9, R8
 	TESTQ   R8, burst_compiled+compiled_unread+0(AX)
-	JNE     other4
+	JNE     other3
 	CMPQ    burst_stacks+stack_heads+0(AX)(DI*8), $0
 	SETNE   burst_interim+interim_flags+0(AX)(SI*1)
 	BLSIQ   BX, R9
@@ -1931,9 +1891,9 @@ frame3:
 	LEAQ    16715776(R10)(DI*1), DI
 	MOVL    DI, burst_due+dueSubStack_row+0(AX)(SI*8)
 
-next2:
+next1:
 	BLSRQ     BX, BX
-	JNE       frame3
+	JNE       frame2
 	ORQ       CX, burst_sets+sets_reading+reading_dueSets+0(AX)
 	ORQ       DX, burst_sets+sets_reading+reading_busy+0(AX)
 	VMOVDQU   burst_interim+interim_flags+32(AX), Y0
@@ -1951,10 +1911,10 @@ next2:
 	VZEROUPPER
 	RET
 
-other4:
+other3:
 	BLSIQ BX, SI
 	ORQ   SI, others+16(FP)
-	JMP   next2
+	JMP   next1
 
 // func describeOwnedAVX2(b *burst, frames set) (others set)
 TEXT ·describeOwnedAVX2(SB), NOSPLIT, $0-24
@@ -1965,17 +1925,13 @@ TEXT ·describeOwnedAVX2(SB), NOSPLIT, $0-24
 	MOVQ $0, BX
 	MOVQ $0, SI
 	MOVQ frames+8(FP), DI
-	CMPQ DI, $-1
-	JNE  skip1
-	MOVQ $-1, DI
 
-skip1:
-frame3:
+frame2:
 	TZCNTQ  DI, R8
 	RORXQ   $61, R8, R9
 	MOVW    $0x3c3c, burst_stacks+stack_reach+0(AX)(R9*8)
 	CMPB    burst_stacks+stack_pointing+0(AX)(R9*8), $0
-	JNE     other4
+	JNE     other3
 	MOVQ    burst_stacks+stack_inScope+8(AX)(R9*8), R10
 	BLSIQ   R10, R11
 	ADDQ    R10, R11
@@ -1989,11 +1945,11 @@ frame3:
 	ANDQ    burst_compiled+compiled_unread+0(AX), R13
 	ORQ     burst_stacks+stack_inScope+16(AX)(R9*8), R13
 	ORQ     R12, R13
-	JNE     other4
+	JNE     other3
 	SUBQ    $1, R11
 	SETCC   burst_interim+interim_flags+0(AX)(R8*1)
 	CMPQ    R11, R10
-	JCS     other4
+	JCS     other3
 	BLSIQ   DI, R11
 	ANDQ    burst_stacks+stack_heads+0(AX)(R9*8), R10
 	MOVQ    R10, R9
@@ -2017,9 +1973,9 @@ frame3:
 	LEAQ    16715776(R12)(R9*1), R9
 	MOVL    R9, burst_due+dueSubStack_row+0(AX)(R8*8)
 
-next2:
+next1:
 	BLSRQ     DI, DI
-	JNE       frame3
+	JNE       frame2
 	ORQ       CX, burst_sets+sets_reading+reading_dueSets+0(AX)
 	ORQ       DX, burst_sets+sets_reading+reading_busy+0(AX)
 	VMOVDQU   burst_interim+interim_flags+32(AX), Y0
@@ -2034,13 +1990,9 @@ next2:
 	MOVQ      others+16(FP), DX
 	ANDNQ     CX, DX, CX
 	CMPQ      CX, $0
-	JEQ       skip5
-	CMPQ      CX, $-1
-	JNE       skip6
-	MOVQ      $-1, CX
+	JEQ       skip4
 
-skip6:
-frame8:
+frame6:
 	TZCNTQ  CX, DX
 	RORXQ   $61, DX, DI
 	MOVQ    burst_stacks+stack_inScope+0(AX)(DI*8), R8
@@ -2067,18 +2019,18 @@ frame8:
 	LEAQ    -65536(R10)(DI*1), DI
 	MOVL    DI, burst_due+dueSubStack_row+2048(AX)(DX*8)
 	BLSRQ   CX, CX
-	JNE     frame8
+	JNE     frame6
 
-skip5:
+skip4:
 	ORQ BX, burst_sets+sets_reading+reading_dueSets+8(AX)
 	ORQ SI, burst_sets+sets_reading+reading_busy+8(AX)
 	VZEROUPPER
 	RET
 
-other4:
+other3:
 	BLSIQ DI, R8
 	ORQ   R8, others+16(FP)
-	JMP   next2
+	JMP   next1
 
 // func checkIPv4AVX2(b *burst, frames set) (others set)
 TEXT ·checkIPv4AVX2(SB), NOSPLIT, $8-24
@@ -2088,12 +2040,8 @@ TEXT ·checkIPv4AVX2(SB), NOSPLIT, $8-24
 	MOVQ         DX, (SP)
 	VPBROADCASTQ (SP), Y0
 	MOVQ         frames+8(FP), DX
-	CMPQ         DX, $-1
-	JNE          skip1
-	MOVQ         $-1, DX
 
-skip1:
-group2:
+group1:
 	TZCNTQ       DX, BX
 	ANDQ         $-8, BX
 	VMOVDQU      burst_packets+packets_cut+0(AX)(BX*4), Y1
@@ -2121,52 +2069,43 @@ group2:
 	MOVQ         $-256, SI
 	SHLXQ        BX, SI, BX
 	ANDQ         BX, DX
-	JNE          group2
+	JNE          group1
 	MOVQ         frames+8(FP), DX
-	CMPQ         DX, $-1
-	JNE          skip3
-	MOVQ         $-1, DX
 
-skip3:
-group4:
+group2:
 	TZCNTQ DX, BX
 	ANDQ   $-8, BX
-	LEAQ   (BX)(BX*1), SI
 	MOVQ   burst_packets+packets_payload+0(AX)(BX*8), SI
+	MOVQ   burst_packets+packets_payload+8(AX)(BX*8), DI
+	MOVQ   burst_packets+packets_payload+16(AX)(BX*8), R8
+	MOVQ   burst_packets+packets_payload+24(AX)(BX*8), R9
+	MOVQ   burst_packets+packets_payload+32(AX)(BX*8), R10
+	MOVQ   burst_packets+packets_payload+40(AX)(BX*8), R11
+	MOVQ   burst_packets+packets_payload+48(AX)(BX*8), R12
+	MOVQ   burst_packets+packets_payload+56(AX)(BX*8), R13
 	MOVL   (SI), SI
 	MOVL   SI, burst_interim+interim_place+0(AX)(BX*4)
-	MOVQ   burst_packets+packets_payload+8(AX)(BX*8), SI
-	MOVL   (SI), SI
+	MOVL   (DI), SI
 	MOVL   SI, burst_interim+interim_place+4(AX)(BX*4)
-	MOVQ   burst_packets+packets_payload+16(AX)(BX*8), SI
-	MOVL   (SI), SI
+	MOVL   (R8), SI
 	MOVL   SI, burst_interim+interim_place+8(AX)(BX*4)
-	MOVQ   burst_packets+packets_payload+24(AX)(BX*8), SI
-	MOVL   (SI), SI
+	MOVL   (R9), SI
 	MOVL   SI, burst_interim+interim_place+12(AX)(BX*4)
-	MOVQ   burst_packets+packets_payload+32(AX)(BX*8), SI
-	MOVL   (SI), SI
+	MOVL   (R10), SI
 	MOVL   SI, burst_interim+interim_place+16(AX)(BX*4)
-	MOVQ   burst_packets+packets_payload+40(AX)(BX*8), SI
-	MOVL   (SI), SI
+	MOVL   (R11), SI
 	MOVL   SI, burst_interim+interim_place+20(AX)(BX*4)
-	MOVQ   burst_packets+packets_payload+48(AX)(BX*8), SI
-	MOVL   (SI), SI
+	MOVL   (R12), SI
 	MOVL   SI, burst_interim+interim_place+24(AX)(BX*4)
-	MOVQ   burst_packets+packets_payload+56(AX)(BX*8), SI
-	MOVL   (SI), SI
+	MOVL   (R13), SI
 	MOVL   SI, burst_interim+interim_place+28(AX)(BX*4)
 	MOVQ   $-256, SI
 	SHLXQ  BX, SI, BX
 	ANDQ   BX, DX
-	JNE    group4
+	JNE    group2
 	MOVQ   frames+8(FP), DX
-	CMPQ   DX, $-1
-	JNE    skip5
-	MOVQ   $-1, DX
 
-skip5:
-group6:
+group3:
 	TZCNTQ       DX, BX
 	ANDQ         $-8, BX
 	MOVQ         burst_packets+packets_payload+32(AX)(BX*8), SI
@@ -2279,7 +2218,7 @@ group6:
 	MOVQ         $-256, SI
 	SHLXQ        BX, SI, BX
 	ANDQ         BX, DX
-	JNE          group6
+	JNE          group3
 	ANDNQ        frames+8(FP), CX, AX
 	MOVQ         AX, others+16(FP)
 	VZEROUPPER
@@ -2287,234 +2226,223 @@ group6:
 
 // func checkIPv6AVX2(b *burst, frames set) (others set)
 TEXT ·checkIPv6AVX2(SB), NOSPLIT, $0-24
-	MOVQ b+0(FP), AX
-	MOVQ $0, others+16(FP)
-	MOVQ frames+8(FP), CX
-	CMPQ CX, $-1
-	JNE  skip1
-	MOVQ $-1, CX
+	MOVQ   b+0(FP), AX
+	MOVQ   $0, others+16(FP)
+	MOVQ   frames+8(FP), CX
+	TZCNTQ CX, DX
+	MOVQ   burst_packets+packets_body+0(AX)(DX*8), BX
+	MOVL   burst_packets+packets_cut+0(AX)(DX*4), SI
 
-skip1:
-frame3:
+frame2:
+	MOVQ    DX, DI
+	BLSRQ   CX, CX
 	TZCNTQ  CX, DX
-	MOVL    burst_packets+packets_cut+0(AX)(DX*4), BX
-	MOVQ    burst_packets+packets_body+0(AX)(DX*8), SI
-	LEAQ    (SI)(BX*4), SI
-	MOVBEL  (SI), DI
-	SHRQ    $22, DI
-	SUBQ    $384, DI
-	CMPQ    DI, $64
-	JCC     other4
-	MOVBEL  4(SI), R8
-	SHRQ    $16, R8
-	ADDQ    $40, R8
-	LEAQ    (R8)(BX*4), BX
-	CMPL    BX, burst_packets+packets_size+0(AX)(DX*4)
-	JHI     other4
-	MOVBLZX 8(SI), BX
-	ADDQ    $2, BX
-	CMPB    BL, $3
-	JCS     other4
-	MOVBLZX 24(SI), BX
-	ADDQ    $2, BX
-	CMPB    BL, $3
-	JCS     other4
-	MOVL    burst_packets+packets_target+0(AX)(DX*4), BX
-	CMPQ    BX, burst_prefixes+8(AX)
-	JCC     other4
-	MOVBLZX 7(SI), R9
-	MOVBLZX burst_packets+packets_incoming+0(AX)(DX*4), R10
-	MOVBLZX burst_packets+packets_handling+handling_mode+0(AX)(DX*4), R11
-	ORL     burst_compiled+compiled_pipeTTL+0(AX)(R11*4), R10
-	CMPQ    R9, R10
-	CMOVQHI R10, R9
-	SUBQ    $1, R9
-	JLE     other4
-	MOVQ    SI, burst_packets+packets_payload+0(AX)(DX*8)
-	MOVL    R8, burst_packets+packets_total+0(AX)(DX*4)
-	MOVL    DI, burst_packets+packets_dscp+0(AX)(DX*4)
-	LEAQ    1(BX)(BX*1), BX
-	MOVL    BX, burst_packets+packets_trie+0(AX)(DX*4)
-	MOVL    24(SI), BX
-	MOVL    BX, burst_packets+packets_destination+0(AX)(DX*4)
-	MOVL    4(SI), BX
-	MOVL    BX, burst_packets+packets_ttlWord+0(AX)(DX*4)
-	MOVB    R9, burst_packets+packets_ttlWord+3(AX)(DX*4)
-	SHRQ    $3, DI
-	SHLQ    $9, DI
-	ORQ     R9, DI
-	MOVL    DI, burst_packets+packets_stamp+0(AX)(DX*4)
+	MOVQ    BX, R8
+	MOVQ    burst_packets+packets_body+0(AX)(DX*8), BX
+	MOVQ    SI, R9
+	MOVL    burst_packets+packets_cut+0(AX)(DX*4), SI
+	LEAQ    (R8)(R9*4), R8
+	MOVBEL  (R8), R10
+	SHRQ    $22, R10
+	SUBQ    $384, R10
+	CMPQ    R10, $64
+	JCC     other3
+	MOVBEL  4(R8), R11
+	SHRQ    $16, R11
+	ADDQ    $40, R11
+	LEAQ    (R11)(R9*4), R9
+	CMPL    R9, burst_packets+packets_size+0(AX)(DI*4)
+	JHI     other3
+	MOVBLZX 8(R8), R9
+	ADDQ    $2, R9
+	CMPB    R9, $3
+	JCS     other3
+	MOVBLZX 24(R8), R9
+	ADDQ    $2, R9
+	CMPB    R9, $3
+	JCS     other3
+	MOVL    burst_packets+packets_target+0(AX)(DI*4), R9
+	CMPQ    R9, burst_prefixes+8(AX)
+	JCC     other3
+	MOVBLZX 7(R8), R12
+	MOVBLZX burst_packets+packets_incoming+0(AX)(DI*4), R13
+	MOVBLZX burst_packets+packets_handling+handling_mode+0(AX)(DI*4), R14
+	ORL     burst_compiled+compiled_pipeTTL+0(AX)(R14*4), R13
+	CMPQ    R12, R13
+	CMOVQHI R13, R12
+	SUBQ    $1, R12
+	JLE     other3
+	MOVQ    R8, burst_packets+packets_payload+0(AX)(DI*8)
+	MOVL    R11, burst_packets+packets_total+0(AX)(DI*4)
+	MOVL    R10, burst_packets+packets_dscp+0(AX)(DI*4)
+	LEAQ    1(R9)(R9*1), R9
+	MOVL    R9, burst_packets+packets_trie+0(AX)(DI*4)
+	MOVL    24(R8), R9
+	MOVL    R9, burst_packets+packets_destination+0(AX)(DI*4)
+	MOVL    4(R8), R8
+	MOVL    R8, burst_packets+packets_ttlWord+0(AX)(DI*4)
+	MOVB    R12, burst_packets+packets_ttlWord+3(AX)(DI*4)
+	SHRQ    $3, R10
+	SHLQ    $9, R10
+	ORQ     R12, R10
+	MOVL    R10, burst_packets+packets_stamp+0(AX)(DI*4)
 
-next2:
-	BLSRQ CX, CX
-	JNE   frame3
+next1:
+	TESTQ CX, CX
+	JNE   frame2
 	RET
 
-other4:
-	BLSIQ CX, DX
-	ORQ   DX, others+16(FP)
-	JMP   next2
+other3:
+	MOVQ $0, R8
+	BTSQ DI, R8
+	ORQ  R8, others+16(FP)
+	JMP  next1
 
-// func matchShortAVX2(b *burst, frames set, tries *prefix.Trie, mask uint32) (longer set)
-TEXT ·matchShortAVX2(SB), NOSPLIT, $0-40
-	MOVQ         b+0(FP), AX
-	MOVQ         tries+16(FP), CX
-	VPBROADCASTD mask+24(FP), Y0
-	MOVQ         frames+8(FP), DX
-	CMPQ         DX, $-1
-	JNE          skip1
-	MOVQ         $-1, DX
+// func matchRoutesAVX2(b *burst, frames set) (longer set)
+TEXT ·matchRoutesAVX2(SB), NOSPLIT, $0-24
+	MOVQ b+0(FP), AX
+	MOVQ burst_prefixes+0(AX), CX
+	MOVQ frames+8(FP), DX
 
-skip1:
-group2:
+group1:
 	TZCNTQ       DX, BX
 	ANDQ         $-8, BX
-	VPAND        burst_packets+packets_trie+0(AX)(BX*4), Y0, Y1
 	SHRXQ        BX, DX, SI
-	VMOVD        SI, X2
-	VPBROADCASTD X2, Y2
-	VPAND        constant37<>+0(SB), Y2, Y2
-	VPCMPEQD     constant37<>+0(SB), Y2, Y2
-	VPAND        Y2, Y1, Y1
-	VMOVDQU      Y1, burst_interim+interim_page+0(AX)(BX*4)
+	VMOVD        SI, X0
+	VPBROADCASTD X0, Y0
+	VPAND        constant37<>+0(SB), Y0, Y0
+	VPCMPEQD     constant37<>+0(SB), Y0, Y0
+	VPAND        burst_packets+packets_trie+0(AX)(BX*4), Y0, Y0
+	VMOVDQU      Y0, burst_interim+interim_page+0(AX)(BX*4)
 	MOVQ         $-256, SI
 	SHLXQ        BX, SI, BX
 	ANDQ         BX, DX
-	JNE          group2
+	JNE          group1
 	MOVQ         frames+8(FP), DX
-	CMPQ         DX, $-1
-	JNE          skip3
-	MOVQ         $-1, DX
 
-skip3:
-group4:
+group2:
 	TZCNTQ  DX, BX
 	ANDQ    $-8, BX
-	LEAQ    (BX)(BX*1), SI
 	MOVL    burst_interim+interim_page+0(AX)(BX*4), SI
 	MOVQ    (CX)(SI*8), SI
-	MOVBLZX burst_packets+packets_destination+0(AX)(BX*4), DI
-	MOVBLZX burst_packets+packets_destination+1(AX)(BX*4), R8
-	MOVL    (SI)(DI*4), R9
-	MOVL    R9, burst_packets+packets_slot+0(AX)(BX*4)
-	MOVQ    1024(SI)(DI*8), SI
-	MOVL    (SI)(R8*4), DI
-	MOVL    DI, burst_interim+interim_place+0(AX)(BX*4)
-	MOVQ    1024(SI)(R8*8), SI
+	MOVL    burst_interim+interim_page+4(AX)(BX*4), DI
+	MOVQ    (CX)(DI*8), DI
+	MOVL    burst_interim+interim_page+8(AX)(BX*4), R8
+	MOVQ    (CX)(R8*8), R8
+	MOVL    burst_interim+interim_page+12(AX)(BX*4), R9
+	MOVQ    (CX)(R9*8), R9
+	MOVL    burst_interim+interim_page+16(AX)(BX*4), R10
+	MOVQ    (CX)(R10*8), R10
+	MOVL    burst_interim+interim_page+20(AX)(BX*4), R11
+	MOVQ    (CX)(R11*8), R11
+	MOVL    burst_interim+interim_page+24(AX)(BX*4), R12
+	MOVQ    (CX)(R12*8), R12
+	MOVL    burst_interim+interim_page+28(AX)(BX*4), R13
+	MOVQ    (CX)(R13*8), R13
+	MOVBLZX burst_packets+packets_destination+0(AX)(BX*4), R14
+	MOVL    (SI)(R14*4), R15
+	MOVL    R15, burst_packets+packets_slot+0(AX)(BX*4)
+	MOVQ    1024(SI)(R14*8), SI
+	MOVBLZX burst_packets+packets_destination+4(AX)(BX*4), R14
+	MOVL    (DI)(R14*4), R15
+	MOVL    R15, burst_packets+packets_slot+4(AX)(BX*4)
+	MOVQ    1024(DI)(R14*8), DI
+	MOVBLZX burst_packets+packets_destination+8(AX)(BX*4), R14
+	MOVL    (R8)(R14*4), R15
+	MOVL    R15, burst_packets+packets_slot+8(AX)(BX*4)
+	MOVQ    1024(R8)(R14*8), R8
+	MOVBLZX burst_packets+packets_destination+12(AX)(BX*4), R14
+	MOVL    (R9)(R14*4), R15
+	MOVL    R15, burst_packets+packets_slot+12(AX)(BX*4)
+	MOVQ    1024(R9)(R14*8), R9
+	MOVBLZX burst_packets+packets_destination+16(AX)(BX*4), R14
+	MOVL    (R10)(R14*4), R15
+	MOVL    R15, burst_packets+packets_slot+16(AX)(BX*4)
+	MOVQ    1024(R10)(R14*8), R10
+	MOVBLZX burst_packets+packets_destination+20(AX)(BX*4), R14
+	MOVL    (R11)(R14*4), R15
+	MOVL    R15, burst_packets+packets_slot+20(AX)(BX*4)
+	MOVQ    1024(R11)(R14*8), R11
+	MOVBLZX burst_packets+packets_destination+24(AX)(BX*4), R14
+	MOVL    (R12)(R14*4), R15
+	MOVL    R15, burst_packets+packets_slot+24(AX)(BX*4)
+	MOVQ    1024(R12)(R14*8), R12
+	MOVBLZX burst_packets+packets_destination+28(AX)(BX*4), R14
+	MOVL    (R13)(R14*4), R15
+	MOVL    R15, burst_packets+packets_slot+28(AX)(BX*4)
+	MOVQ    1024(R13)(R14*8), R13
+	MOVBLZX burst_packets+packets_destination+1(AX)(BX*4), R14
+	MOVL    (SI)(R14*4), R15
+	MOVL    R15, burst_interim+interim_place+0(AX)(BX*4)
+	MOVQ    1024(SI)(R14*8), SI
+	MOVBLZX burst_packets+packets_destination+5(AX)(BX*4), R14
+	MOVL    (DI)(R14*4), R15
+	MOVL    R15, burst_interim+interim_place+4(AX)(BX*4)
+	MOVQ    1024(DI)(R14*8), DI
+	MOVBLZX burst_packets+packets_destination+9(AX)(BX*4), R14
+	MOVL    (R8)(R14*4), R15
+	MOVL    R15, burst_interim+interim_place+8(AX)(BX*4)
+	MOVQ    1024(R8)(R14*8), R8
+	MOVBLZX burst_packets+packets_destination+13(AX)(BX*4), R14
+	MOVL    (R9)(R14*4), R15
+	MOVL    R15, burst_interim+interim_place+12(AX)(BX*4)
+	MOVQ    1024(R9)(R14*8), R9
+	MOVBLZX burst_packets+packets_destination+17(AX)(BX*4), R14
+	MOVL    (R10)(R14*4), R15
+	MOVL    R15, burst_interim+interim_place+16(AX)(BX*4)
+	MOVQ    1024(R10)(R14*8), R10
+	MOVBLZX burst_packets+packets_destination+21(AX)(BX*4), R14
+	MOVL    (R11)(R14*4), R15
+	MOVL    R15, burst_interim+interim_place+20(AX)(BX*4)
+	MOVQ    1024(R11)(R14*8), R11
+	MOVBLZX burst_packets+packets_destination+25(AX)(BX*4), R14
+	MOVL    (R12)(R14*4), R15
+	MOVL    R15, burst_interim+interim_place+24(AX)(BX*4)
+	MOVQ    1024(R12)(R14*8), R12
+	MOVBLZX burst_packets+packets_destination+29(AX)(BX*4), R14
+	MOVL    (R13)(R14*4), R15
+	MOVL    R15, burst_interim+interim_place+28(AX)(BX*4)
+	MOVQ    1024(R13)(R14*8), R13
+	MOVBLZX burst_packets+packets_destination+2(AX)(BX*4), R14
+	MOVL    (SI)(R14*4), R14
+	MOVL    R14, burst_interim+interim_cell+0(AX)(BX*4)
 	MOVQ    SI, burst_interim+interim_node+0(AX)(BX*8)
-	MOVBLZX burst_packets+packets_destination+2(AX)(BX*4), DI
-	MOVL    (SI)(DI*4), SI
-	MOVL    SI, burst_interim+interim_cell+0(AX)(BX*4)
-	MOVL    burst_interim+interim_page+4(AX)(BX*4), SI
-	MOVQ    (CX)(SI*8), SI
-	MOVBLZX burst_packets+packets_destination+4(AX)(BX*4), DI
-	MOVBLZX burst_packets+packets_destination+5(AX)(BX*4), R8
-	MOVL    (SI)(DI*4), R9
-	MOVL    R9, burst_packets+packets_slot+4(AX)(BX*4)
-	MOVQ    1024(SI)(DI*8), SI
-	MOVL    (SI)(R8*4), DI
-	MOVL    DI, burst_interim+interim_place+4(AX)(BX*4)
-	MOVQ    1024(SI)(R8*8), SI
-	MOVQ    SI, burst_interim+interim_node+8(AX)(BX*8)
-	MOVBLZX burst_packets+packets_destination+6(AX)(BX*4), DI
-	MOVL    (SI)(DI*4), SI
+	MOVBLZX burst_packets+packets_destination+6(AX)(BX*4), SI
+	MOVL    (DI)(SI*4), SI
 	MOVL    SI, burst_interim+interim_cell+4(AX)(BX*4)
-	MOVL    burst_interim+interim_page+8(AX)(BX*4), SI
-	MOVQ    (CX)(SI*8), SI
-	MOVBLZX burst_packets+packets_destination+8(AX)(BX*4), DI
-	MOVBLZX burst_packets+packets_destination+9(AX)(BX*4), R8
-	MOVL    (SI)(DI*4), R9
-	MOVL    R9, burst_packets+packets_slot+8(AX)(BX*4)
-	MOVQ    1024(SI)(DI*8), SI
-	MOVL    (SI)(R8*4), DI
-	MOVL    DI, burst_interim+interim_place+8(AX)(BX*4)
-	MOVQ    1024(SI)(R8*8), SI
-	MOVQ    SI, burst_interim+interim_node+16(AX)(BX*8)
-	MOVBLZX burst_packets+packets_destination+10(AX)(BX*4), DI
-	MOVL    (SI)(DI*4), SI
+	MOVQ    DI, burst_interim+interim_node+8(AX)(BX*8)
+	MOVBLZX burst_packets+packets_destination+10(AX)(BX*4), SI
+	MOVL    (R8)(SI*4), SI
 	MOVL    SI, burst_interim+interim_cell+8(AX)(BX*4)
-	MOVL    burst_interim+interim_page+12(AX)(BX*4), SI
-	MOVQ    (CX)(SI*8), SI
-	MOVBLZX burst_packets+packets_destination+12(AX)(BX*4), DI
-	MOVBLZX burst_packets+packets_destination+13(AX)(BX*4), R8
-	MOVL    (SI)(DI*4), R9
-	MOVL    R9, burst_packets+packets_slot+12(AX)(BX*4)
-	MOVQ    1024(SI)(DI*8), SI
-	MOVL    (SI)(R8*4), DI
-	MOVL    DI, burst_interim+interim_place+12(AX)(BX*4)
-	MOVQ    1024(SI)(R8*8), SI
-	MOVQ    SI, burst_interim+interim_node+24(AX)(BX*8)
-	MOVBLZX burst_packets+packets_destination+14(AX)(BX*4), DI
-	MOVL    (SI)(DI*4), SI
+	MOVQ    R8, burst_interim+interim_node+16(AX)(BX*8)
+	MOVBLZX burst_packets+packets_destination+14(AX)(BX*4), SI
+	MOVL    (R9)(SI*4), SI
 	MOVL    SI, burst_interim+interim_cell+12(AX)(BX*4)
-	MOVL    burst_interim+interim_page+16(AX)(BX*4), SI
-	MOVQ    (CX)(SI*8), SI
-	MOVBLZX burst_packets+packets_destination+16(AX)(BX*4), DI
-	MOVBLZX burst_packets+packets_destination+17(AX)(BX*4), R8
-	MOVL    (SI)(DI*4), R9
-	MOVL    R9, burst_packets+packets_slot+16(AX)(BX*4)
-	MOVQ    1024(SI)(DI*8), SI
-	MOVL    (SI)(R8*4), DI
-	MOVL    DI, burst_interim+interim_place+16(AX)(BX*4)
-	MOVQ    1024(SI)(R8*8), SI
-	MOVQ    SI, burst_interim+interim_node+32(AX)(BX*8)
-	MOVBLZX burst_packets+packets_destination+18(AX)(BX*4), DI
-	MOVL    (SI)(DI*4), SI
+	MOVQ    R9, burst_interim+interim_node+24(AX)(BX*8)
+	MOVBLZX burst_packets+packets_destination+18(AX)(BX*4), SI
+	MOVL    (R10)(SI*4), SI
 	MOVL    SI, burst_interim+interim_cell+16(AX)(BX*4)
-	MOVL    burst_interim+interim_page+20(AX)(BX*4), SI
-	MOVQ    (CX)(SI*8), SI
-	MOVBLZX burst_packets+packets_destination+20(AX)(BX*4), DI
-	MOVBLZX burst_packets+packets_destination+21(AX)(BX*4), R8
-	MOVL    (SI)(DI*4), R9
-	MOVL    R9, burst_packets+packets_slot+20(AX)(BX*4)
-	MOVQ    1024(SI)(DI*8), SI
-	MOVL    (SI)(R8*4), DI
-	MOVL    DI, burst_interim+interim_place+20(AX)(BX*4)
-	MOVQ    1024(SI)(R8*8), SI
-	MOVQ    SI, burst_interim+interim_node+40(AX)(BX*8)
-	MOVBLZX burst_packets+packets_destination+22(AX)(BX*4), DI
-	MOVL    (SI)(DI*4), SI
+	MOVQ    R10, burst_interim+interim_node+32(AX)(BX*8)
+	MOVBLZX burst_packets+packets_destination+22(AX)(BX*4), SI
+	MOVL    (R11)(SI*4), SI
 	MOVL    SI, burst_interim+interim_cell+20(AX)(BX*4)
-	MOVL    burst_interim+interim_page+24(AX)(BX*4), SI
-	MOVQ    (CX)(SI*8), SI
-	MOVBLZX burst_packets+packets_destination+24(AX)(BX*4), DI
-	MOVBLZX burst_packets+packets_destination+25(AX)(BX*4), R8
-	MOVL    (SI)(DI*4), R9
-	MOVL    R9, burst_packets+packets_slot+24(AX)(BX*4)
-	MOVQ    1024(SI)(DI*8), SI
-	MOVL    (SI)(R8*4), DI
-	MOVL    DI, burst_interim+interim_place+24(AX)(BX*4)
-	MOVQ    1024(SI)(R8*8), SI
-	MOVQ    SI, burst_interim+interim_node+48(AX)(BX*8)
-	MOVBLZX burst_packets+packets_destination+26(AX)(BX*4), DI
-	MOVL    (SI)(DI*4), SI
+	MOVQ    R11, burst_interim+interim_node+40(AX)(BX*8)
+	MOVBLZX burst_packets+packets_destination+26(AX)(BX*4), SI
+	MOVL    (R12)(SI*4), SI
 	MOVL    SI, burst_interim+interim_cell+24(AX)(BX*4)
-	MOVL    burst_interim+interim_page+28(AX)(BX*4), SI
-	MOVQ    (CX)(SI*8), SI
-	MOVBLZX burst_packets+packets_destination+28(AX)(BX*4), DI
-	MOVBLZX burst_packets+packets_destination+29(AX)(BX*4), R8
-	MOVL    (SI)(DI*4), R9
-	MOVL    R9, burst_packets+packets_slot+28(AX)(BX*4)
-	MOVQ    1024(SI)(DI*8), SI
-	MOVL    (SI)(R8*4), DI
-	MOVL    DI, burst_interim+interim_place+28(AX)(BX*4)
-	MOVQ    1024(SI)(R8*8), SI
-	MOVQ    SI, burst_interim+interim_node+56(AX)(BX*8)
-	MOVBLZX burst_packets+packets_destination+30(AX)(BX*4), DI
-	MOVL    (SI)(DI*4), SI
+	MOVQ    R12, burst_interim+interim_node+48(AX)(BX*8)
+	MOVBLZX burst_packets+packets_destination+30(AX)(BX*4), SI
+	MOVL    (R13)(SI*4), SI
 	MOVL    SI, burst_interim+interim_cell+28(AX)(BX*4)
+	MOVQ    R13, burst_interim+interim_node+56(AX)(BX*8)
 	MOVQ    $-256, SI
 	SHLXQ   BX, SI, BX
 	ANDQ    BX, DX
-	JNE     group4
+	JNE     group2
 	MOVQ    $0, CX
 	MOVQ    frames+8(FP), DX
-	CMPQ    DX, $-1
-	JNE     skip5
-	MOVQ    $-1, DX
 
-skip5:
-group6:
+group3:
 	TZCNTQ    DX, BX
 	ANDQ      $-8, BX
 	VMOVDQU   burst_interim+interim_cell+0(AX)(BX*4), Y0
@@ -2529,9 +2457,9 @@ group6:
 	MOVQ      $-256, SI
 	SHLXQ     BX, SI, BX
 	ANDQ      BX, DX
-	JNE       group6
+	JNE       group3
 	ANDQ      frames+8(FP), CX
-	MOVQ      CX, longer+32(FP)
+	MOVQ      CX, longer+16(FP)
 	VZEROUPPER
 	RET
 
@@ -2547,16 +2475,200 @@ DATA constant42<>+16(SB)/8, $0x03ffffff03ffffff
 DATA constant42<>+24(SB)/8, $0x03ffffff03ffffff
 GLOBL constant42<>(SB), RODATA|NOPTR, $32
 
+// func matchTrieAVX2(b *burst, frames set, trie *prefix.Trie) (longer set)
+TEXT ·matchTrieAVX2(SB), NOSPLIT, $0-32
+	MOVQ b+0(FP), AX
+	MOVQ trie+16(FP), CX
+	MOVQ (CX), CX
+	MOVQ frames+8(FP), DX
+
+group1:
+	TZCNTQ  DX, BX
+	ANDQ    $-8, BX
+	MOVBLZX burst_packets+packets_destination+0(AX)(BX*4), SI
+	MOVL    (CX)(SI*4), DI
+	MOVL    DI, burst_packets+packets_slot+0(AX)(BX*4)
+	MOVQ    1024(CX)(SI*8), SI
+	MOVBLZX burst_packets+packets_destination+4(AX)(BX*4), DI
+	MOVL    (CX)(DI*4), R8
+	MOVL    R8, burst_packets+packets_slot+4(AX)(BX*4)
+	MOVQ    1024(CX)(DI*8), DI
+	MOVBLZX burst_packets+packets_destination+8(AX)(BX*4), R8
+	MOVL    (CX)(R8*4), R9
+	MOVL    R9, burst_packets+packets_slot+8(AX)(BX*4)
+	MOVQ    1024(CX)(R8*8), R8
+	MOVBLZX burst_packets+packets_destination+12(AX)(BX*4), R9
+	MOVL    (CX)(R9*4), R10
+	MOVL    R10, burst_packets+packets_slot+12(AX)(BX*4)
+	MOVQ    1024(CX)(R9*8), R9
+	MOVBLZX burst_packets+packets_destination+16(AX)(BX*4), R10
+	MOVL    (CX)(R10*4), R11
+	MOVL    R11, burst_packets+packets_slot+16(AX)(BX*4)
+	MOVQ    1024(CX)(R10*8), R10
+	MOVBLZX burst_packets+packets_destination+20(AX)(BX*4), R11
+	MOVL    (CX)(R11*4), R12
+	MOVL    R12, burst_packets+packets_slot+20(AX)(BX*4)
+	MOVQ    1024(CX)(R11*8), R11
+	MOVBLZX burst_packets+packets_destination+24(AX)(BX*4), R12
+	MOVL    (CX)(R12*4), R13
+	MOVL    R13, burst_packets+packets_slot+24(AX)(BX*4)
+	MOVQ    1024(CX)(R12*8), R12
+	MOVBLZX burst_packets+packets_destination+28(AX)(BX*4), R13
+	MOVL    (CX)(R13*4), R14
+	MOVL    R14, burst_packets+packets_slot+28(AX)(BX*4)
+	MOVQ    1024(CX)(R13*8), R13
+	MOVBLZX burst_packets+packets_destination+1(AX)(BX*4), R14
+	MOVL    (SI)(R14*4), R15
+	MOVL    R15, burst_interim+interim_place+0(AX)(BX*4)
+	MOVQ    1024(SI)(R14*8), SI
+	MOVBLZX burst_packets+packets_destination+5(AX)(BX*4), R14
+	MOVL    (DI)(R14*4), R15
+	MOVL    R15, burst_interim+interim_place+4(AX)(BX*4)
+	MOVQ    1024(DI)(R14*8), DI
+	MOVBLZX burst_packets+packets_destination+9(AX)(BX*4), R14
+	MOVL    (R8)(R14*4), R15
+	MOVL    R15, burst_interim+interim_place+8(AX)(BX*4)
+	MOVQ    1024(R8)(R14*8), R8
+	MOVBLZX burst_packets+packets_destination+13(AX)(BX*4), R14
+	MOVL    (R9)(R14*4), R15
+	MOVL    R15, burst_interim+interim_place+12(AX)(BX*4)
+	MOVQ    1024(R9)(R14*8), R9
+	MOVBLZX burst_packets+packets_destination+17(AX)(BX*4), R14
+	MOVL    (R10)(R14*4), R15
+	MOVL    R15, burst_interim+interim_place+16(AX)(BX*4)
+	MOVQ    1024(R10)(R14*8), R10
+	MOVBLZX burst_packets+packets_destination+21(AX)(BX*4), R14
+	MOVL    (R11)(R14*4), R15
+	MOVL    R15, burst_interim+interim_place+20(AX)(BX*4)
+	MOVQ    1024(R11)(R14*8), R11
+	MOVBLZX burst_packets+packets_destination+25(AX)(BX*4), R14
+	MOVL    (R12)(R14*4), R15
+	MOVL    R15, burst_interim+interim_place+24(AX)(BX*4)
+	MOVQ    1024(R12)(R14*8), R12
+	MOVBLZX burst_packets+packets_destination+29(AX)(BX*4), R14
+	MOVL    (R13)(R14*4), R15
+	MOVL    R15, burst_interim+interim_place+28(AX)(BX*4)
+	MOVQ    1024(R13)(R14*8), R13
+	MOVBLZX burst_packets+packets_destination+2(AX)(BX*4), R14
+	MOVL    (SI)(R14*4), R14
+	MOVL    R14, burst_interim+interim_cell+0(AX)(BX*4)
+	MOVQ    SI, burst_interim+interim_node+0(AX)(BX*8)
+	MOVBLZX burst_packets+packets_destination+6(AX)(BX*4), SI
+	MOVL    (DI)(SI*4), SI
+	MOVL    SI, burst_interim+interim_cell+4(AX)(BX*4)
+	MOVQ    DI, burst_interim+interim_node+8(AX)(BX*8)
+	MOVBLZX burst_packets+packets_destination+10(AX)(BX*4), SI
+	MOVL    (R8)(SI*4), SI
+	MOVL    SI, burst_interim+interim_cell+8(AX)(BX*4)
+	MOVQ    R8, burst_interim+interim_node+16(AX)(BX*8)
+	MOVBLZX burst_packets+packets_destination+14(AX)(BX*4), SI
+	MOVL    (R9)(SI*4), SI
+	MOVL    SI, burst_interim+interim_cell+12(AX)(BX*4)
+	MOVQ    R9, burst_interim+interim_node+24(AX)(BX*8)
+	MOVBLZX burst_packets+packets_destination+18(AX)(BX*4), SI
+	MOVL    (R10)(SI*4), SI
+	MOVL    SI, burst_interim+interim_cell+16(AX)(BX*4)
+	MOVQ    R10, burst_interim+interim_node+32(AX)(BX*8)
+	MOVBLZX burst_packets+packets_destination+22(AX)(BX*4), SI
+	MOVL    (R11)(SI*4), SI
+	MOVL    SI, burst_interim+interim_cell+20(AX)(BX*4)
+	MOVQ    R11, burst_interim+interim_node+40(AX)(BX*8)
+	MOVBLZX burst_packets+packets_destination+26(AX)(BX*4), SI
+	MOVL    (R12)(SI*4), SI
+	MOVL    SI, burst_interim+interim_cell+24(AX)(BX*4)
+	MOVQ    R12, burst_interim+interim_node+48(AX)(BX*8)
+	MOVBLZX burst_packets+packets_destination+30(AX)(BX*4), SI
+	MOVL    (R13)(SI*4), SI
+	MOVL    SI, burst_interim+interim_cell+28(AX)(BX*4)
+	MOVQ    R13, burst_interim+interim_node+56(AX)(BX*8)
+	MOVQ    $-256, SI
+	SHLXQ   BX, SI, BX
+	ANDQ    BX, DX
+	JNE     group1
+	MOVQ    $0, CX
+	MOVQ    frames+8(FP), DX
+
+group2:
+	TZCNTQ    DX, BX
+	ANDQ      $-8, BX
+	VMOVDQU   burst_interim+interim_cell+0(AX)(BX*4), Y0
+	VMOVMSKPS Y0, SI
+	SHLXQ     BX, SI, SI
+	ORQ       SI, CX
+	VPAND     constant41<>+0(SB), Y0, Y0
+	VPMAXUD   burst_packets+packets_slot+0(AX)(BX*4), Y0, Y0
+	VPMAXUD   burst_interim+interim_place+0(AX)(BX*4), Y0, Y0
+	VPAND     constant42<>+0(SB), Y0, Y0
+	VMOVDQU   Y0, burst_packets+packets_slot+0(AX)(BX*4)
+	MOVQ      $-256, SI
+	SHLXQ     BX, SI, BX
+	ANDQ      BX, DX
+	JNE       group2
+	ANDQ      frames+8(FP), CX
+	MOVQ      CX, longer+24(FP)
+	VZEROUPPER
+	RET
+
+// func matchPrefixesAVX2(b *burst, frames set, table *prefix.Table) (longer set)
+TEXT ·matchPrefixesAVX2(SB), NOSPLIT, $0-32
+	MOVQ   b+0(FP), AX
+	MOVQ   table+16(FP), CX
+	MOVQ   frames+8(FP), DX
+	TZCNTQ DX, BX
+	MOVL   burst_packets+packets_trie+0(AX)(BX*4), SI
+
+frame2:
+	MOVQ    BX, DI
+	BLSRQ   DX, DX
+	TZCNTQ  DX, BX
+	MOVQ    SI, R8
+	MOVL    burst_packets+packets_trie+0(AX)(BX*4), SI
+	ANDQ    $1, R8
+	MOVQ    (CX)(R8*8), R8
+	MOVBLZX burst_packets+packets_destination+0(AX)(DI*4), R9
+	MOVL    (R8)(R9*4), R10
+	MOVL    R10, burst_packets+packets_slot+0(AX)(DI*4)
+	MOVQ    1024(R8)(R9*8), R8
+	MOVBLZX burst_packets+packets_destination+1(AX)(DI*4), R9
+	MOVL    (R8)(R9*4), R10
+	MOVL    R10, burst_interim+interim_place+0(AX)(DI*4)
+	MOVQ    1024(R8)(R9*8), R8
+	MOVBLZX burst_packets+packets_destination+2(AX)(DI*4), R9
+	MOVL    (R8)(R9*4), R9
+	MOVL    R9, burst_interim+interim_cell+0(AX)(DI*4)
+	MOVQ    R8, burst_interim+interim_node+0(AX)(DI*8)
+	TESTQ   DX, DX
+	JNE     frame2
+	MOVQ    $0, CX
+	MOVQ    frames+8(FP), DX
+
+group3:
+	TZCNTQ    DX, BX
+	ANDQ      $-8, BX
+	VMOVDQU   burst_interim+interim_cell+0(AX)(BX*4), Y0
+	VMOVMSKPS Y0, SI
+	SHLXQ     BX, SI, SI
+	ORQ       SI, CX
+	VPAND     constant41<>+0(SB), Y0, Y0
+	VPMAXUD   burst_packets+packets_slot+0(AX)(BX*4), Y0, Y0
+	VPMAXUD   burst_interim+interim_place+0(AX)(BX*4), Y0, Y0
+	VPAND     constant42<>+0(SB), Y0, Y0
+	VMOVDQU   Y0, burst_packets+packets_slot+0(AX)(BX*4)
+	MOVQ      $-256, SI
+	SHLXQ     BX, SI, BX
+	ANDQ      BX, DX
+	JNE       group3
+	ANDQ      frames+8(FP), CX
+	MOVQ      CX, longer+24(FP)
+	VZEROUPPER
+	RET
+
 // func matchLongIPv4AVX2(b *burst, frames set)
 TEXT ·matchLongIPv4AVX2(SB), NOSPLIT, $0-16
 	MOVQ b+0(FP), AX
 	MOVQ frames+8(FP), CX
-	CMPQ CX, $-1
-	JNE  skip1
-	MOVQ $-1, CX
 
-skip1:
-frame3:
+frame2:
 	TZCNTQ     CX, DX
 	MOVQ       burst_interim+interim_node+0(AX)(DX*8), BX
 	MOVQ       1024(BX), BX
@@ -2565,14 +2677,10 @@ frame3:
 	PREFETCHT0 (BX)
 	MOVQ       BX, burst_interim+interim_node+0(AX)(DX*8)
 	BLSRQ      CX, CX
-	JNE        frame3
+	JNE        frame2
 	MOVQ       frames+8(FP), CX
-	CMPQ       CX, $-1
-	JNE        skip4
-	MOVQ       $-1, CX
 
-skip4:
-frame6:
+frame4:
 	TZCNTQ  CX, DX
 	MOVQ    burst_interim+interim_node+0(AX)(DX*8), BX
 	MOVBLZX burst_packets+packets_destination+3(AX)(DX*4), SI
@@ -2590,7 +2698,7 @@ frame6:
 	CMOVLEQ burst_packets+packets_slot+0(AX)(DX*4), BX
 	MOVL    BX, burst_packets+packets_slot+0(AX)(DX*4)
 	BLSRQ   CX, CX
-	JNE     frame6
+	JNE     frame4
 	RET
 
 // func matchLongIPv6AVX2(b *burst, frames set)
@@ -2599,12 +2707,8 @@ TEXT ·matchLongIPv6AVX2(SB), NOSPLIT, $0-16
 	MOVQ frames+8(FP), CX
 	LEAQ constant13<>+0(SB), DX
 	MOVQ CX, BX
-	CMPQ BX, $-1
-	JNE  skip1
-	MOVQ $-1, BX
 
-skip1:
-frame3:
+frame2:
 	TZCNTQ     BX, SI
 	MOVQ       burst_interim+interim_node+0(AX)(SI*8), DI
 	MOVQ       1024(DI), DI
@@ -2613,16 +2717,12 @@ frame3:
 	PREFETCHT0 (DI)
 	MOVQ       DI, burst_interim+interim_node+0(AX)(SI*8)
 	BLSRQ      BX, BX
-	JNE        frame3
+	JNE        frame2
 
-level4:
+level3:
 	MOVQ CX, BX
-	CMPQ BX, $-1
-	JNE  skip5
-	MOVQ $-1, BX
 
-skip5:
-frame7:
+frame5:
 	TZCNTQ     BX, SI
 	MOVQ       burst_interim+interim_node+0(AX)(SI*8), DI
 	MOVQ       burst_packets+packets_payload+0(AX)(SI*8), R8
@@ -2647,14 +2747,10 @@ frame7:
 	MOVQ       R10, burst_interim+interim_node+0(AX)(SI*8)
 	PREFETCHT0 (R10)
 	BLSRQ      BX, BX
-	JNE        frame7
+	JNE        frame5
 	MOVQ       $0, BX
-	CMPQ       CX, $-1
-	JNE        skip8
-	MOVQ       $-1, CX
 
-skip8:
-frame10:
+frame7:
 	TZCNTQ     CX, SI
 	MOVQ       burst_interim+interim_node+0(AX)(SI*8), DI
 	MOVL       8(DI), R8
@@ -2671,10 +2767,10 @@ frame10:
 	ORQ        DI, BX
 	PREFETCHT0 (SI)
 	BLSRQ      CX, CX
-	JNE        frame10
+	JNE        frame7
 	MOVQ       BX, CX
 	CMPQ       CX, $0
-	JNE        level4
+	JNE        level3
 	VZEROUPPER
 	RET
 
@@ -2683,131 +2779,125 @@ TEXT ·takeRoutesAVX2(SB), NOSPLIT, $0-24
 	MOVQ         b+0(FP), AX
 	MOVQ         $0, others+16(FP)
 	MOVQ         burst_routes+0(AX), CX
-	MOVQ         burst_ways+0(AX), DX
-	MOVQ         burst_ways+8(AX), BX
-	MOVQ         burst_wayKinds+0(AX), SI
 	VPBROADCASTD burst_routes+8(AX), Y0
-	MOVQ         frames+8(FP), DI
-	CMPQ         DI, $-1
-	JNE          skip1
-	MOVQ         $-1, DI
+	MOVQ         frames+8(FP), DX
 
-skip1:
-group2:
-	TZCNTQ       DI, R8
-	ANDQ         $-8, R8
-	SHRXQ        R8, DI, R9
-	VMOVD        R9, X1
+group1:
+	TZCNTQ       DX, BX
+	ANDQ         $-8, BX
+	SHRXQ        BX, DX, SI
+	VMOVD        SI, X1
 	VPBROADCASTD X1, Y1
 	VPAND        constant37<>+0(SB), Y1, Y1
 	VPCMPEQD     constant37<>+0(SB), Y1, Y1
-	VPAND        burst_packets+packets_slot+0(AX)(R8*4), Y1, Y1
+	VPAND        burst_packets+packets_slot+0(AX)(BX*4), Y1, Y1
 	VPSRLD       $8, Y1, Y2
 	VPMULLD      constant35<>+0(SB), Y2, Y2
-	VMOVDQU      Y2, burst_interim+interim_page+0(AX)(R8*4)
+	VMOVDQU      Y2, burst_interim+interim_page+0(AX)(BX*4)
 	VPAND        constant20<>+0(SB), Y1, Y1
 	VPMULLW      constant36<>+0(SB), Y1, Y1
 	VPADDD       Y0, Y1, Y1
-	VMOVDQU      Y1, burst_interim+interim_place+0(AX)(R8*4)
-	MOVQ         $-256, R9
-	SHLXQ        R8, R9, R8
-	ANDQ         R8, DI
-	JNE          group2
-	MOVQ         frames+8(FP), DI
-	CMPQ         DI, $-1
-	JNE          skip3
-	MOVQ         $-1, DI
+	VMOVDQU      Y1, burst_interim+interim_place+0(AX)(BX*4)
+	MOVQ         $-256, SI
+	SHLXQ        BX, SI, BX
+	ANDQ         BX, DX
+	JNE          group1
+	MOVQ         frames+8(FP), DX
 
-skip3:
-group4:
-	TZCNTQ     DI, R8
-	ANDQ       $-8, R8
-	LEAQ       (R8)(R8*1), R9
-	MOVL       burst_interim+interim_place+0(AX)(R8*4), R9
-	MOVL       burst_interim+interim_page+0(AX)(R8*4), R10
-	ADDQ       (CX)(R10*1), R9
-	PREFETCHT0 (R9)
-	MOVQ       R9, burst_packets+packets_routeSeat+0(AX)(R8*8)
-	MOVL       burst_interim+interim_place+4(AX)(R8*4), R9
-	MOVL       burst_interim+interim_page+4(AX)(R8*4), R10
-	ADDQ       (CX)(R10*1), R9
-	PREFETCHT0 (R9)
-	MOVQ       R9, burst_packets+packets_routeSeat+8(AX)(R8*8)
-	MOVL       burst_interim+interim_place+8(AX)(R8*4), R9
-	MOVL       burst_interim+interim_page+8(AX)(R8*4), R10
-	ADDQ       (CX)(R10*1), R9
-	PREFETCHT0 (R9)
-	MOVQ       R9, burst_packets+packets_routeSeat+16(AX)(R8*8)
-	MOVL       burst_interim+interim_place+12(AX)(R8*4), R9
-	MOVL       burst_interim+interim_page+12(AX)(R8*4), R10
-	ADDQ       (CX)(R10*1), R9
-	PREFETCHT0 (R9)
-	MOVQ       R9, burst_packets+packets_routeSeat+24(AX)(R8*8)
-	MOVL       burst_interim+interim_place+16(AX)(R8*4), R9
-	MOVL       burst_interim+interim_page+16(AX)(R8*4), R10
-	ADDQ       (CX)(R10*1), R9
-	PREFETCHT0 (R9)
-	MOVQ       R9, burst_packets+packets_routeSeat+32(AX)(R8*8)
-	MOVL       burst_interim+interim_place+20(AX)(R8*4), R9
-	MOVL       burst_interim+interim_page+20(AX)(R8*4), R10
-	ADDQ       (CX)(R10*1), R9
-	PREFETCHT0 (R9)
-	MOVQ       R9, burst_packets+packets_routeSeat+40(AX)(R8*8)
-	MOVL       burst_interim+interim_place+24(AX)(R8*4), R9
-	MOVL       burst_interim+interim_page+24(AX)(R8*4), R10
-	ADDQ       (CX)(R10*1), R9
-	PREFETCHT0 (R9)
-	MOVQ       R9, burst_packets+packets_routeSeat+48(AX)(R8*8)
-	MOVL       burst_interim+interim_place+28(AX)(R8*4), R9
-	MOVL       burst_interim+interim_page+28(AX)(R8*4), R10
-	ADDQ       (CX)(R10*1), R9
-	PREFETCHT0 (R9)
-	MOVQ       R9, burst_packets+packets_routeSeat+56(AX)(R8*8)
-	MOVQ       $-256, R9
-	SHLXQ      R8, R9, R8
-	ANDQ       R8, DI
-	JNE        group4
+group2:
+	TZCNTQ     DX, BX
+	ANDQ       $-8, BX
+	MOVL       burst_interim+interim_page+0(AX)(BX*4), SI
+	MOVL       burst_interim+interim_page+4(AX)(BX*4), DI
+	MOVL       burst_interim+interim_page+8(AX)(BX*4), R8
+	MOVL       burst_interim+interim_page+12(AX)(BX*4), R9
+	MOVL       burst_interim+interim_page+16(AX)(BX*4), R10
+	MOVL       burst_interim+interim_page+20(AX)(BX*4), R11
+	MOVL       burst_interim+interim_page+24(AX)(BX*4), R12
+	MOVL       burst_interim+interim_page+28(AX)(BX*4), R13
+	MOVL       burst_interim+interim_place+0(AX)(BX*4), R14
+	ADDQ       (CX)(SI*1), R14
+	PREFETCHT0 (R14)
+	MOVQ       R14, burst_packets+packets_routeSeat+0(AX)(BX*8)
+	MOVL       burst_interim+interim_place+4(AX)(BX*4), SI
+	ADDQ       (CX)(DI*1), SI
+	PREFETCHT0 (SI)
+	MOVQ       SI, burst_packets+packets_routeSeat+8(AX)(BX*8)
+	MOVL       burst_interim+interim_place+8(AX)(BX*4), SI
+	ADDQ       (CX)(R8*1), SI
+	PREFETCHT0 (SI)
+	MOVQ       SI, burst_packets+packets_routeSeat+16(AX)(BX*8)
+	MOVL       burst_interim+interim_place+12(AX)(BX*4), SI
+	ADDQ       (CX)(R9*1), SI
+	PREFETCHT0 (SI)
+	MOVQ       SI, burst_packets+packets_routeSeat+24(AX)(BX*8)
+	MOVL       burst_interim+interim_place+16(AX)(BX*4), SI
+	ADDQ       (CX)(R10*1), SI
+	PREFETCHT0 (SI)
+	MOVQ       SI, burst_packets+packets_routeSeat+32(AX)(BX*8)
+	MOVL       burst_interim+interim_place+20(AX)(BX*4), SI
+	ADDQ       (CX)(R11*1), SI
+	PREFETCHT0 (SI)
+	MOVQ       SI, burst_packets+packets_routeSeat+40(AX)(BX*8)
+	MOVL       burst_interim+interim_place+24(AX)(BX*4), SI
+	ADDQ       (CX)(R12*1), SI
+	PREFETCHT0 (SI)
+	MOVQ       SI, burst_packets+packets_routeSeat+48(AX)(BX*8)
+	MOVL       burst_interim+interim_place+28(AX)(BX*4), SI
+	ADDQ       (CX)(R13*1), SI
+	PREFETCHT0 (SI)
+	MOVQ       SI, burst_packets+packets_routeSeat+56(AX)(BX*8)
+	MOVQ       $-256, SI
+	SHLXQ      BX, SI, BX
+	ANDQ       BX, DX
+	JNE        group2
+	MOVQ       burst_ways+0(AX), DX
+	MOVQ       burst_ways+8(AX), BX
+	MOVQ       burst_wayKinds+0(AX), SI
 	MOVQ       frames+8(FP), DI
-	CMPQ       DI, $-1
-	JNE        skip5
-	MOVQ       $-1, DI
-
-skip5:
-frame7:
 	TZCNTQ     DI, R8
-	MOVL       burst_interim+interim_page+0(AX)(R8*4), R9
-	MOVQ       burst_packets+packets_routeSeat+0(AX)(R8*8), R10
-	MOVL       16(CX)(R9*1), R9
-	CMPL       R9, 28(R10)
-	JNE        other8
-	CMPB       20(R10), $6
-	JNE        other8
-	CMPL       BX, 16(R10)
-	JLS        other8
-	MOVL       burst_packets+packets_length+0(AX)(R8*4), R9
-	ADDQ       $1, (R10)
-	ADDQ       R9, 8(R10)
-	MOVL       20(R10), R9
-	MOVL       R9, burst_packets+packets_handling+0(AX)(R8*4)
-	MOVL       24(R10), R9
-	MOVL       R9, burst_packets+packets_out+0(AX)(R8*4)
-	MOVL       16(R10), R9
-	MOVBLZX    (SI)(R9*1), R10
-	MOVB       R10, burst_interim+interim_sorts+0(AX)(R8*1)
-	SHLQ       $6, R9
-	ADDQ       DX, R9
-	MOVQ       R9, burst_packets+packets_way+0(AX)(R8*8)
-	PREFETCHT0 (R9)
+	MOVQ       burst_packets+packets_routeSeat+0(AX)(R8*8), R9
+	MOVL       burst_interim+interim_page+0(AX)(R8*4), R10
 
-next6:
-	BLSRQ DI, DI
-	JNE   frame7
+frame4:
+	MOVQ       R8, R11
+	BLSRQ      DI, DI
+	TZCNTQ     DI, R8
+	MOVQ       R9, R12
+	MOVQ       burst_packets+packets_routeSeat+0(AX)(R8*8), R9
+	MOVQ       R10, R13
+	MOVL       burst_interim+interim_page+0(AX)(R8*4), R10
+	MOVL       16(CX)(R13*1), R13
+	CMPL       R13, 28(R12)
+	JNE        other5
+	CMPB       20(R12), $6
+	JNE        other5
+	CMPL       BX, 16(R12)
+	JLS        other5
+	MOVL       burst_packets+packets_length+0(AX)(R11*4), R13
+	ADDQ       $1, (R12)
+	ADDQ       R13, 8(R12)
+	MOVL       20(R12), R13
+	MOVL       R13, burst_packets+packets_handling+0(AX)(R11*4)
+	MOVL       24(R12), R13
+	MOVL       R13, burst_packets+packets_out+0(AX)(R11*4)
+	MOVL       16(R12), R12
+	MOVBLZX    (SI)(R12*1), R13
+	MOVB       R13, burst_interim+interim_sorts+0(AX)(R11*1)
+	SHLQ       $6, R12
+	ADDQ       DX, R12
+	MOVQ       R12, burst_packets+packets_way+0(AX)(R11*8)
+	PREFETCHT0 (R12)
+
+next3:
+	TESTQ DI, DI
+	JNE   frame4
 	MOVQ  others+16(FP), CX
 	ANDNQ frames+8(FP), CX, CX
 	MOVQ  $0, DX
 	VPXOR Y0, Y0, Y0
 
-kind9:
+kind6:
 	VPCMPEQB  burst_interim+interim_sorts+32(AX), Y0, Y1
 	VPMOVMSKB Y1, BX
 	SHLQ      $32, BX
@@ -2819,14 +2909,15 @@ kind9:
 	VPADDB    constant40<>+0(SB), Y0, Y0
 	ADDQ      $1, DX
 	XORQ      BX, CX
-	JNE       kind9
+	JNE       kind6
 	VZEROUPPER
 	RET
 
-other8:
-	BLSIQ DI, R8
-	ORQ   R8, others+16(FP)
-	JMP   next6
+other5:
+	MOVQ $0, R12
+	BTSQ R11, R12
+	ORQ  R12, others+16(FP)
+	JMP  next3
 
 // func takeActionsAVX2(b *burst, frames set, layer *[64]dueSubStack, r *round) (more set)
 TEXT ·takeActionsAVX2(SB), NOSPLIT, $0-40
@@ -2836,12 +2927,8 @@ TEXT ·takeActionsAVX2(SB), NOSPLIT, $0-40
 	MOVQ $0, BX
 	MOVQ $0, SI
 	MOVQ frames+8(FP), DI
-	CMPQ DI, $-1
-	JNE  skip1
-	MOVQ $-1, DI
 
-skip1:
-frame3:
+frame2:
 	TZCNTQ  DI, R8
 	LEAQ    (R8)(R8*1), R9
 	LEAQ    (R9)(R9*1), R10
@@ -2863,7 +2950,7 @@ frame3:
 	ADDQ    R10, R15
 	MOVBLZX burst_compiled+compiled_treatments+0(AX)(R15*1), R15
 	CMPQ    R15, $2
-	JHI     later4
+	JHI     later3
 	SHRQ    $1, R15
 	SHLXQ   R8, R15, R9
 	ORQ     R9, BX
@@ -2872,9 +2959,9 @@ frame3:
 	ADDQ    $1, 32(DX)(R9*8)
 	ADDQ    R8, 40(DX)(R9*8)
 
-next2:
+next1:
 	BLSRQ     DI, DI
-	JNE       frame3
+	JNE       frame2
 	MOVQ      r+24(FP), CX
 	MOVQ      BX, 16(CX)
 	MOVQ      r+24(FP), CX
@@ -2892,7 +2979,7 @@ next2:
 	VZEROUPPER
 	RET
 
-later4:
+later3:
 	LEAQ  (R13)(R14*4), R10
 	MOVQ  R10, burst_steps+step_first+0(AX)(R9*8)
 	RORXQ $4, R12, R10
@@ -2907,230 +2994,237 @@ later4:
 	ADDQ  $0x1010001, R11
 	MOVL  R11, burst_steps+step_naming+naming_format+0(AX)(R9*8)
 	CMPQ  R15, $3
-	JNE   rare5
+	JNE   rare4
 	BTSQ  R8, SI
-	JMP   next2
+	JMP   next1
 
-rare5:
+rare4:
 	MOVQ  r+24(FP), R8
 	BLSIQ DI, R9
 	ORQ   R9, (R8)(R15*8)
-	JMP   next2
+	JMP   next1
 
 // func hashIPv4AVX2(b *burst, frames set) (others set)
 TEXT ·hashIPv4AVX2(SB), NOSPLIT, $0-24
-	MOVQ b+0(FP), AX
-	MOVQ $0, others+16(FP)
-	MOVQ constant43<>+0(SB), CX
-	LEAQ ·portMasks+0(SB), BX
-	MOVQ frames+8(FP), SI
-	CMPQ SI, $-1
-	JNE  skip1
-	MOVQ $-1, SI
+	MOVQ   b+0(FP), AX
+	MOVQ   $0, others+16(FP)
+	MOVQ   constant43<>+0(SB), CX
+	LEAQ   ·portMasks+0(SB), BX
+	MOVQ   frames+8(FP), SI
+	TZCNTQ SI, DI
+	MOVQ   burst_packets+packets_payload+0(AX)(DI*8), R8
 
-skip1:
-frame3:
+frame2:
+	MOVQ    DI, R9
+	BLSRQ   SI, SI
 	TZCNTQ  SI, DI
-	MOVQ    burst_packets+packets_payload+0(AX)(DI*8), DX
+	MOVQ    R8, DX
+	MOVQ    burst_packets+packets_payload+0(AX)(DI*8), R8
 	TESTW   $0xff3f, 6(DX)
-	JNE     other4
-	CMPL    burst_packets+packets_total+0(AX)(DI*4), $24
-	JCS     other4
-	MOVQ    burst_compiled+compiled_key+0(AX), R9
-	MOVBLZX 9(DX), R10
-	MOVL    20(DX), R8
-	ANDL    (BX)(R10*4), R8
-	SHLQ    $8, R8
-	XORQ    CX, R10
-	XORQ    R10, R8
-	XORQ    12(DX), R9
-	MOVQ    R9, DX
-	MULXQ   R8, DX, R8
-	XORQ    R8, DX
+	JNE     other3
+	CMPL    burst_packets+packets_total+0(AX)(R9*4), $24
+	JCS     other3
+	MOVQ    burst_compiled+compiled_key+0(AX), R11
+	MOVBLZX 9(DX), R12
+	MOVL    20(DX), R10
+	ANDL    (BX)(R12*4), R10
+	SHLQ    $8, R10
+	XORQ    CX, R12
+	XORQ    R12, R10
+	XORQ    12(DX), R11
+	MOVQ    R11, DX
+	MULXQ   R10, DX, R10
+	XORQ    R10, DX
 	IMULQ   CX, DX
 	SHRQ    $32, DX
-	MOVL    DX, burst_packets+packets_flow+0(AX)(DI*4)
+	MOVL    DX, burst_packets+packets_flow+0(AX)(R9*4)
 
-next2:
-	BLSRQ SI, SI
-	JNE   frame3
+next1:
+	TESTQ SI, SI
+	JNE   frame2
 	RET
 
-other4:
-	BLSIQ SI, DX
-	ORQ   DX, others+16(FP)
-	JMP   next2
+other3:
+	MOVQ $0, DX
+	BTSQ R9, DX
+	ORQ  DX, others+16(FP)
+	JMP  next1
 
 DATA constant43<>+0(SB)/8, $0x9e3779b97f4a7c15
 GLOBL constant43<>(SB), RODATA|NOPTR, $8
 
 // func hashIPv6AVX2(b *burst, frames set) (others set)
 TEXT ·hashIPv6AVX2(SB), NOSPLIT, $0-24
-	MOVQ b+0(FP), AX
-	MOVQ $0, others+16(FP)
-	MOVQ constant43<>+0(SB), CX
-	LEAQ ·portMasks+0(SB), BX
-	MOVQ frames+8(FP), SI
-	CMPQ SI, $-1
-	JNE  skip1
-	MOVQ $-1, SI
+	MOVQ   b+0(FP), AX
+	MOVQ   $0, others+16(FP)
+	MOVQ   constant43<>+0(SB), CX
+	LEAQ   ·portMasks+0(SB), BX
+	MOVQ   frames+8(FP), SI
+	TZCNTQ SI, DI
+	MOVQ   burst_packets+packets_payload+0(AX)(DI*8), R8
 
-skip1:
-frame3:
+frame2:
+	MOVQ    DI, R9
+	BLSRQ   SI, SI
 	TZCNTQ  SI, DI
-	CMPL    burst_packets+packets_total+0(AX)(DI*4), $44
-	JCS     other4
-	MOVQ    burst_compiled+compiled_key+0(AX), DX
+	MOVQ    R8, R10
 	MOVQ    burst_packets+packets_payload+0(AX)(DI*8), R8
-	XORQ    8(R8), DX
+	CMPL    burst_packets+packets_total+0(AX)(R9*4), $44
+	JCS     other3
+	MOVQ    burst_compiled+compiled_key+0(AX), DX
+	XORQ    8(R10), DX
 	MOVQ    DX, DX
-	MULXQ   CX, DX, R9
-	XORQ    R9, DX
-	XORQ    16(R8), DX
+	MULXQ   CX, DX, R11
+	XORQ    R11, DX
+	XORQ    16(R10), DX
 	MOVQ    DX, DX
-	MULXQ   CX, DX, R9
-	XORQ    R9, DX
-	XORQ    24(R8), DX
+	MULXQ   CX, DX, R11
+	XORQ    R11, DX
+	XORQ    24(R10), DX
 	MOVQ    DX, DX
-	MULXQ   CX, DX, R9
-	XORQ    R9, DX
-	MOVBLZX 6(R8), R10
-	MOVL    40(R8), R11
-	ANDL    (BX)(R10*4), R11
-	MOVBEL  (R8), R9
-	ANDQ    $0xfffff, R9
-	SHLQ    $8, R9
-	ORQ     R10, R9
-	SHLQ    $32, R9
-	ORQ     R11, R9
-	XORQ    CX, R9
-	XORQ    32(R8), DX
+	MULXQ   CX, DX, R11
+	XORQ    R11, DX
+	MOVBLZX 6(R10), R12
+	MOVL    40(R10), R13
+	ANDL    (BX)(R12*4), R13
+	MOVBEL  (R10), R11
+	ANDQ    $0xfffff, R11
+	SHLQ    $8, R11
+	ORQ     R12, R11
+	SHLQ    $32, R11
+	ORQ     R13, R11
+	XORQ    CX, R11
+	XORQ    32(R10), DX
 	MOVQ    DX, DX
-	MULXQ   R9, DX, R8
-	XORQ    R8, DX
+	MULXQ   R11, DX, R10
+	XORQ    R10, DX
 	IMULQ   CX, DX
 	SHRQ    $32, DX
-	MOVL    DX, burst_packets+packets_flow+0(AX)(DI*4)
+	MOVL    DX, burst_packets+packets_flow+0(AX)(R9*4)
 
-next2:
-	BLSRQ SI, SI
-	JNE   frame3
+next1:
+	TESTQ SI, SI
+	JNE   frame2
 	RET
 
-other4:
-	BLSIQ SI, DX
-	ORQ   DX, others+16(FP)
-	JMP   next2
+other3:
+	MOVQ $0, DX
+	BTSQ R9, DX
+	ORQ  DX, others+16(FP)
+	JMP  next1
 
 // func hashUnderIPv6AVX2(b *burst, frames set) (others set)
 TEXT ·hashUnderIPv6AVX2(SB), NOSPLIT, $0-24
-	MOVQ b+0(FP), AX
-	MOVQ $0, others+16(FP)
-	MOVQ constant43<>+0(SB), CX
-	LEAQ ·portMasks+0(SB), BX
-	MOVQ frames+8(FP), SI
-	CMPQ SI, $-1
-	JNE  skip1
-	MOVQ $-1, SI
+	MOVQ   b+0(FP), AX
+	MOVQ   $0, others+16(FP)
+	MOVQ   constant43<>+0(SB), CX
+	LEAQ   ·portMasks+0(SB), BX
+	MOVQ   frames+8(FP), SI
+	TZCNTQ SI, DI
+	MOVQ   burst_packets+packets_payload+0(AX)(DI*8), R8
 
-skip1:
-frame3:
+frame2:
+	MOVQ         DI, R9
+	BLSRQ        SI, SI
 	TZCNTQ       SI, DI
-	MOVQ         DI, DX
-	MOVQ         burst_sets+sets_alike+0(AX), R8
-	BTQ          DI, R8
+	MOVQ         R8, DX
+	MOVQ         burst_packets+packets_payload+0(AX)(DI*8), R8
+	MOVQ         R9, DX
+	MOVQ         burst_sets+sets_alike+0(AX), R10
+	BTQ          R9, R10
 	CMOVQCS      burst_sets+sets_leader+0(AX), DX
 	RORXQ        $61, DX, DX
-	LEAQ         burst_stacks+0(AX)(DX*8), R8
+	LEAQ         burst_stacks+0(AX)(DX*8), R10
 	MOVQ         burst_sets+sets_special+0(AX), DX
-	BTQ          DI, DX
+	BTQ          R9, DX
 	LEAQ         constant13<>+0(SB), DX
-	CMOVQCC      DX, R8
-	MOVQ         burst_packets+packets_body+0(AX)(DI*8), R10
-	MOVL         burst_packets+packets_depth+0(AX)(DI*4), DX
+	CMOVQCC      DX, R10
+	MOVQ         burst_packets+packets_body+0(AX)(R9*8), R12
+	MOVL         burst_packets+packets_depth+0(AX)(R9*4), DX
 	CMPQ         DX, $16
-	JHI          other4
-	MOVQ         stack_spans+0(R8), R9
-	NOTQ         R9
-	BZHIQ        DX, R9, R9
-	VMOVD        R9, X0
+	JHI          other3
+	MOVQ         stack_spans+0(R10), R11
+	NOTQ         R11
+	BZHIQ        DX, R11, R11
+	VMOVD        R11, X0
 	VPBROADCASTD X0, Y0
 	VPAND        constant37<>+0(SB), Y0, Y1
 	VPCMPEQD     constant37<>+0(SB), Y1, Y1
-	VPAND        (R10), Y1, Y1
+	VPAND        (R12), Y1, Y1
 	VPAND        constant44<>+0(SB), Y1, Y1
 	VPSRLD       $8, Y0, Y0
 	VPAND        constant37<>+0(SB), Y0, Y0
 	VPCMPEQD     constant37<>+0(SB), Y0, Y0
-	VPAND        32(R10), Y0, Y0
+	VPAND        32(R12), Y0, Y0
 	VPAND        constant44<>+0(SB), Y0, Y0
 	VPADDD       Y0, Y1, Y0
 	VEXTRACTI128 $1, Y0, X1
 	VPADDD       X1, X0, X0
 	VPUNPCKHQDQ  X0, X0, X1
 	VPADDD       X1, X0, X0
-	VMOVQ        X0, R11
-	RORXQ        $32, R11, R9
-	ADDL         R11, R9
-	MOVWLZX      stack_payload+0(R8), R8
-	ADDQ         R8, DX
-	LEAQ         (R10)(DX*4), R8
-	MOVL         burst_packets+packets_size+0(AX)(DI*4), R10
+	VMOVQ        X0, R13
+	RORXQ        $32, R13, R11
+	ADDL         R13, R11
+	MOVWLZX      stack_payload+0(R10), R10
+	ADDQ         R10, DX
+	LEAQ         (R12)(DX*4), R10
+	MOVL         burst_packets+packets_size+0(AX)(R9*4), R12
 	NEGQ         DX
-	LEAQ         (R10)(DX*4), DX
-	MOVBLZX      (R8), R10
-	SHRQ         $4, R10
-	CMPQ         R10, $6
-	JNE          other4
-	MOVBEL       4(R8), R10
-	SHRQ         $16, R10
-	CMPQ         R10, $4
-	JCS          other4
-	ADDQ         $40, R10
-	CMPQ         R10, DX
-	JHI          other4
-	IMULQ        CX, R9
-	ADDQ         burst_compiled+compiled_key+0(AX), R9
-	XORQ         8(R8), R9
-	MOVQ         R9, DX
-	MULXQ        CX, DX, R9
-	XORQ         R9, DX
-	XORQ         16(R8), DX
+	LEAQ         (R12)(DX*4), DX
+	MOVBLZX      (R10), R12
+	SHRQ         $4, R12
+	CMPQ         R12, $6
+	JNE          other3
+	MOVBEL       4(R10), R12
+	SHRQ         $16, R12
+	CMPQ         R12, $4
+	JCS          other3
+	ADDQ         $40, R12
+	CMPQ         R12, DX
+	JHI          other3
+	IMULQ        CX, R11
+	ADDQ         burst_compiled+compiled_key+0(AX), R11
+	XORQ         8(R10), R11
+	MOVQ         R11, DX
+	MULXQ        CX, DX, R11
+	XORQ         R11, DX
+	XORQ         16(R10), DX
 	MOVQ         DX, DX
-	MULXQ        CX, DX, R9
-	XORQ         R9, DX
-	XORQ         24(R8), DX
+	MULXQ        CX, DX, R11
+	XORQ         R11, DX
+	XORQ         24(R10), DX
 	MOVQ         DX, DX
-	MULXQ        CX, DX, R9
-	XORQ         R9, DX
-	MOVBLZX      6(R8), R10
-	MOVL         40(R8), R11
-	ANDL         (BX)(R10*4), R11
-	MOVBEL       (R8), R9
-	ANDQ         $0xfffff, R9
-	SHLQ         $8, R9
-	ORQ          R10, R9
-	SHLQ         $32, R9
-	ORQ          R11, R9
-	XORQ         CX, R9
-	XORQ         32(R8), DX
+	MULXQ        CX, DX, R11
+	XORQ         R11, DX
+	MOVBLZX      6(R10), R12
+	MOVL         40(R10), R13
+	ANDL         (BX)(R12*4), R13
+	MOVBEL       (R10), R11
+	ANDQ         $0xfffff, R11
+	SHLQ         $8, R11
+	ORQ          R12, R11
+	SHLQ         $32, R11
+	ORQ          R13, R11
+	XORQ         CX, R11
+	XORQ         32(R10), DX
 	MOVQ         DX, DX
-	MULXQ        R9, DX, R8
-	XORQ         R8, DX
+	MULXQ        R11, DX, R10
+	XORQ         R10, DX
 	IMULQ        CX, DX
 	SHRQ         $32, DX
-	MOVL         DX, burst_packets+packets_flow+0(AX)(DI*4)
+	MOVL         DX, burst_packets+packets_flow+0(AX)(R9*4)
 
-next2:
-	BLSRQ SI, SI
-	JNE   frame3
+next1:
+	TESTQ SI, SI
+	JNE   frame2
 	VZEROUPPER
 	RET
 
-other4:
-	BLSIQ SI, DX
-	ORQ   DX, others+16(FP)
-	JMP   next2
+other3:
+	MOVQ $0, DX
+	BTSQ R9, DX
+	ORQ  DX, others+16(FP)
+	JMP  next1
 
 DATA constant44<>+0(SB)/8, $0x00f0ffff00f0ffff
 DATA constant44<>+8(SB)/8, $0x00f0ffff00f0ffff
@@ -3140,65 +3234,68 @@ GLOBL constant44<>(SB), RODATA|NOPTR, $32
 
 // func hashPlainAVX2(b *burst, frames set) (others set)
 TEXT ·hashPlainAVX2(SB), NOSPLIT, $0-24
-	MOVQ b+0(FP), AX
-	MOVQ $0, others+16(FP)
-	MOVQ constant43<>+0(SB), CX
-	LEAQ ·portMasks+0(SB), BX
-	LEAQ constant45<>+32(SB), SI
-	MOVQ frames+8(FP), DI
-	CMPQ DI, $-1
-	JNE  skip1
-	MOVQ $-1, DI
+	MOVQ   b+0(FP), AX
+	MOVQ   $0, others+16(FP)
+	MOVQ   constant43<>+0(SB), CX
+	LEAQ   ·portMasks+0(SB), BX
+	LEAQ   constant45<>+32(SB), SI
+	MOVQ   frames+8(FP), DI
+	TZCNTQ DI, R8
+	MOVQ   burst_packets+packets_body+0(AX)(R8*8), R9
+	MOVL   burst_packets+packets_depth+0(AX)(R8*4), R10
 
-skip1:
-frame3:
+frame2:
+	MOVQ         R8, R11
+	BLSRQ        DI, DI
 	TZCNTQ       DI, R8
-	MOVQ         burst_packets+packets_way+0(AX)(R8*8), DX
+	MOVQ         R9, R13
+	MOVQ         burst_packets+packets_body+0(AX)(R8*8), R9
+	MOVQ         R10, R12
+	MOVL         burst_packets+packets_depth+0(AX)(R8*4), R10
+	MOVQ         burst_packets+packets_way+0(AX)(R11*8), DX
 	PREFETCHT0   (DX)
-	MOVQ         burst_packets+packets_body+0(AX)(R8*8), R10
-	MOVL         burst_packets+packets_depth+0(AX)(R8*4), R9
-	CMPQ         R9, $8
-	JHI          other4
-	LEAQ         (R10)(R9*4), DX
-	NEGQ         R9
-	VMOVDQU      (SI)(R9*4), Y0
-	VPAND        (R10), Y0, Y0
+	CMPQ         R12, $8
+	JHI          other3
+	LEAQ         (R13)(R12*4), DX
+	NEGQ         R12
+	VMOVDQU      (SI)(R12*4), Y0
+	VPAND        (R13), Y0, Y0
 	VEXTRACTI128 $1, Y0, X1
 	VPADDD       X1, X0, X0
 	VPUNPCKHQDQ  X0, X0, X1
 	VPADDD       X1, X0, X0
-	VMOVQ        X0, R11
-	RORXQ        $32, R11, R10
-	ADDL         R11, R10
-	MOVL         burst_packets+packets_size+0(AX)(R8*4), R11
-	LEAQ         (R11)(R9*4), R9
-	MOVBEQ       (DX), R11
-	ANDQ         constant46<>+0(SB), R11
-	XORQ         constant47<>+0(SB), R11
-	RORXQ        $32, R11, R11
-	CMPQ         R11, $24
-	JCS          other4
-	CMPQ         R11, R9
-	SETHI        burst_interim+interim_flags+0(AX)(R8*1)
-	IMULQ        CX, R10
-	ADDQ         burst_compiled+compiled_key+0(AX), R10
-	MOVBLZX      9(DX), R11
-	MOVL         20(DX), R9
-	ANDL         (BX)(R11*4), R9
-	SHLQ         $8, R9
-	XORQ         CX, R11
-	XORQ         R11, R9
-	XORQ         12(DX), R10
-	MOVQ         R10, DX
-	MULXQ        R9, DX, R9
-	XORQ         R9, DX
+	VMOVQ        X0, R14
+	RORXQ        $32, R14, R13
+	ADDL         R14, R13
+	MOVL         burst_packets+packets_size+0(AX)(R11*4), R14
+	LEAQ         (R14)(R12*4), R12
+	MOVBEQ       (DX), R14
+	ANDQ         constant46<>+0(SB), R14
+	XORQ         constant47<>+0(SB), R14
+	RORXQ        $32, R14, R14
+	CMPQ         R14, $24
+	JCS          other3
+	CMPQ         R14, R12
+	SETHI        burst_interim+interim_flags+0(AX)(R11*1)
+	IMULQ        CX, R13
+	ADDQ         burst_compiled+compiled_key+0(AX), R13
+	MOVBLZX      9(DX), R14
+	MOVL         20(DX), R12
+	ANDL         (BX)(R14*4), R12
+	SHLQ         $8, R12
+	XORQ         CX, R14
+	XORQ         R14, R12
+	XORQ         12(DX), R13
+	MOVQ         R13, DX
+	MULXQ        R12, DX, R12
+	XORQ         R12, DX
 	IMULQ        CX, DX
 	SHRQ         $32, DX
-	MOVL         DX, burst_packets+packets_flow+0(AX)(R8*4)
+	MOVL         DX, burst_packets+packets_flow+0(AX)(R11*4)
 
-next2:
-	BLSRQ     DI, DI
-	JNE       frame3
+next1:
+	TESTQ     DI, DI
+	JNE       frame2
 	VMOVDQU   burst_interim+interim_flags+32(AX), Y0
 	VPSLLD    $7, Y0, Y0
 	VPMOVMSKB Y0, CX
@@ -3212,10 +3309,11 @@ next2:
 	VZEROUPPER
 	RET
 
-other4:
-	BLSIQ DI, DX
-	ORQ   DX, others+16(FP)
-	JMP   next2
+other3:
+	MOVQ $0, DX
+	BTSQ R11, DX
+	ORQ  DX, others+16(FP)
+	JMP  next1
 
 DATA constant45<>+0(SB)/8, $0x00f0ffff00f0ffff
 DATA constant45<>+8(SB)/8, $0x00f0ffff00f0ffff
@@ -3235,89 +3333,92 @@ GLOBL constant47<>(SB), RODATA|NOPTR, $8
 
 // func hashSpecialAVX2(b *burst, frames set) (others set)
 TEXT ·hashSpecialAVX2(SB), NOSPLIT, $0-24
-	MOVQ b+0(FP), AX
-	MOVQ $0, others+16(FP)
-	MOVQ constant43<>+0(SB), CX
-	LEAQ ·portMasks+0(SB), BX
-	MOVQ frames+8(FP), SI
-	CMPQ SI, $-1
-	JNE  skip1
-	MOVQ $-1, SI
+	MOVQ   b+0(FP), AX
+	MOVQ   $0, others+16(FP)
+	MOVQ   constant43<>+0(SB), CX
+	LEAQ   ·portMasks+0(SB), BX
+	MOVQ   frames+8(FP), SI
+	TZCNTQ SI, DI
+	MOVQ   burst_packets+packets_body+0(AX)(DI*8), R8
+	MOVL   burst_packets+packets_depth+0(AX)(DI*4), R9
 
-skip1:
-frame3:
+frame2:
+	MOVQ         DI, R10
+	BLSRQ        SI, SI
 	TZCNTQ       SI, DI
-	MOVQ         burst_packets+packets_way+0(AX)(DI*8), DX
+	MOVQ         R8, R12
+	MOVQ         burst_packets+packets_body+0(AX)(DI*8), R8
+	MOVQ         R9, R11
+	MOVL         burst_packets+packets_depth+0(AX)(DI*4), R9
+	MOVQ         burst_packets+packets_way+0(AX)(R10*8), DX
 	PREFETCHT0   (DX)
-	MOVQ         DI, DX
-	MOVQ         burst_sets+sets_alike+0(AX), R8
-	BTQ          DI, R8
+	MOVQ         R10, DX
+	MOVQ         burst_sets+sets_alike+0(AX), R13
+	BTQ          R10, R13
 	CMOVQCS      burst_sets+sets_leader+0(AX), DX
 	RORXQ        $61, DX, DX
-	LEAQ         burst_stacks+0(AX)(DX*8), R9
+	LEAQ         burst_stacks+0(AX)(DX*8), R13
 	MOVQ         burst_sets+sets_special+0(AX), DX
-	BTQ          DI, DX
+	BTQ          R10, DX
 	LEAQ         constant13<>+0(SB), DX
-	CMOVQCC      DX, R9
-	MOVQ         burst_packets+packets_body+0(AX)(DI*8), R10
-	MOVL         burst_packets+packets_depth+0(AX)(DI*4), R8
-	CMPQ         R8, $16
-	JHI          other4
-	MOVQ         stack_spans+0(R9), DX
+	CMOVQCC      DX, R13
+	CMPQ         R11, $16
+	JHI          other3
+	MOVQ         stack_spans+0(R13), DX
 	NOTQ         DX
-	BZHIQ        R8, DX, DX
+	BZHIQ        R11, DX, DX
 	VMOVD        DX, X0
 	VPBROADCASTD X0, Y0
 	VPAND        constant37<>+0(SB), Y0, Y1
 	VPCMPEQD     constant37<>+0(SB), Y1, Y1
-	VPAND        (R10), Y1, Y1
+	VPAND        (R12), Y1, Y1
 	VPAND        constant44<>+0(SB), Y1, Y1
 	VPSRLD       $8, Y0, Y0
 	VPAND        constant37<>+0(SB), Y0, Y0
 	VPCMPEQD     constant37<>+0(SB), Y0, Y0
-	VPAND        32(R10), Y0, Y0
+	VPAND        32(R12), Y0, Y0
 	VPAND        constant44<>+0(SB), Y0, Y0
 	VPADDD       Y0, Y1, Y0
 	VEXTRACTI128 $1, Y0, X1
 	VPADDD       X1, X0, X0
 	VPUNPCKHQDQ  X0, X0, X1
 	VPADDD       X1, X0, X0
-	VMOVQ        X0, R11
-	RORXQ        $32, R11, DX
-	ADDL         R11, DX
-	MOVWLZX      stack_payload+0(R9), R9
-	ADDQ         R9, R8
-	LEAQ         (R10)(R8*4), R9
-	MOVL         burst_packets+packets_size+0(AX)(DI*4), R10
-	NEGQ         R8
-	LEAQ         (R10)(R8*4), R8
-	MOVBEQ       (R9), R10
-	ANDQ         constant46<>+0(SB), R10
-	XORQ         constant47<>+0(SB), R10
-	RORXQ        $32, R10, R10
-	CMPQ         R10, $24
-	JCS          other4
-	CMPQ         R10, R8
-	SETHI        burst_interim+interim_flags+0(AX)(DI*1)
+	VMOVQ        X0, R14
+	RORXQ        $32, R14, DX
+	ADDL         R14, DX
+	MOVWLZX      stack_payload+0(R13), R13
+	ADDQ         R13, R11
+	LEAQ         (R12)(R11*4), R12
+	MOVL         burst_packets+packets_size+0(AX)(R10*4), R13
+	NEGQ         R11
+	LEAQ         (R13)(R11*4), R11
+	MOVBEQ       (R12), R13
+	ANDQ         constant46<>+0(SB), R13
+	XORQ         constant47<>+0(SB), R13
+	RORXQ        $32, R13, R13
+	CMPQ         R13, $24
+	JCS          other3
+	CMPQ         R13, R11
+	SETHI        burst_interim+interim_flags+0(AX)(R10*1)
 	IMULQ        CX, DX
 	ADDQ         burst_compiled+compiled_key+0(AX), DX
-	MOVBLZX      9(R9), R10
-	MOVL         20(R9), R8
-	ANDL         (BX)(R10*4), R8
-	SHLQ         $8, R8
-	XORQ         CX, R10
-	XORQ         R10, R8
-	XORQ         12(R9), DX
+	MOVBLZX      9(R12), R13
+	MOVL         20(R12), R11
+	ANDL         (BX)(R13*4), R11
+	SHLQ         $8, R11
+	XORQ         CX, R13
+	XORQ         R13, R11
+	XORQ         12(R12), DX
 	MOVQ         DX, DX
-	MULXQ        R8, DX, R8
-	XORQ         R8, DX
+	MULXQ        R11, DX, R11
+	XORQ         R11, DX
 	IMULQ        CX, DX
 	SHRQ         $32, DX
-	MOVL         DX, burst_packets+packets_flow+0(AX)(DI*4)
+	MOVL         DX, burst_packets+packets_flow+0(AX)(R10*4)
 
-next2:
-	BLSRQ     SI, SI
-	JNE       frame3
+next1:
+	TESTQ     SI, SI
+	JNE       frame2
 	VMOVDQU   burst_interim+interim_flags+32(AX), Y0
 	VPSLLD    $7, Y0, Y0
 	VPMOVMSKB Y0, CX
@@ -3331,60 +3432,62 @@ next2:
 	VZEROUPPER
 	RET
 
-other4:
-	BLSIQ SI, DX
-	ORQ   DX, others+16(FP)
-	JMP   next2
+other3:
+	MOVQ $0, DX
+	BTSQ R10, DX
+	ORQ  DX, others+16(FP)
+	JMP  next1
 
 // func takeSharesAVX2(b *burst, frames set) (others set)
 TEXT ·takeSharesAVX2(SB), NOSPLIT, $0-24
-	MOVQ b+0(FP), AX
-	MOVQ $0, others+16(FP)
-	MOVQ burst_ways+0(AX), CX
-	MOVQ burst_ways+8(AX), DX
-	MOVQ burst_wayKinds+0(AX), BX
-	MOVQ frames+8(FP), SI
-	CMPQ SI, $-1
-	JNE  skip1
-	MOVQ $-1, SI
+	MOVQ   b+0(FP), AX
+	MOVQ   $0, others+16(FP)
+	MOVQ   burst_ways+0(AX), CX
+	MOVQ   burst_ways+8(AX), DX
+	MOVQ   burst_wayKinds+0(AX), BX
+	MOVQ   frames+8(FP), SI
+	TZCNTQ SI, DI
+	MOVQ   burst_packets+packets_way+0(AX)(DI*8), R8
 
-skip1:
-frame3:
+frame2:
+	MOVQ    DI, R9
+	BLSRQ   SI, SI
 	TZCNTQ  SI, DI
+	MOVQ    R8, R10
 	MOVQ    burst_packets+packets_way+0(AX)(DI*8), R8
-	MOVWLZX 48(R8), R9
-	MOVQ    56(R8), R10
-	TESTQ   R9, R9
-	JEQ     other4
-	TESTQ   R10, R10
-	CMOVQEQ R8, R10
-	MOVL    burst_packets+packets_flow+0(AX)(DI*4), R8
-	IMULQ   R9, R8
-	SHRQ    $32, R8
-	MOVL    (R10)(R8*8), R9
-	MOVL    4(R10)(R8*8), R8
-	CMPQ    R9, DX
-	JCC     other4
-	CMPB    (BX)(R9*1), $0
-	JEQ     other4
-	MOVBLZX (BX)(R9*1), R10
-	MOVB    R10, burst_interim+interim_sorts+0(AX)(DI*1)
-	SHLQ    $6, R9
-	ADDQ    CX, R9
-	MOVQ    R9, burst_packets+packets_way+0(AX)(DI*8)
-	CMPQ    R8, $0x100000
-	CMOVLEQ burst_packets+packets_out+0(AX)(DI*4), R8
-	MOVL    R8, burst_packets+packets_out+0(AX)(DI*4)
+	MOVWLZX 48(R10), R11
+	MOVQ    56(R10), R12
+	TESTQ   R11, R11
+	JEQ     other3
+	TESTQ   R12, R12
+	CMOVQEQ R10, R12
+	MOVL    burst_packets+packets_flow+0(AX)(R9*4), R10
+	IMULQ   R11, R10
+	SHRQ    $32, R10
+	MOVL    (R12)(R10*8), R11
+	MOVL    4(R12)(R10*8), R10
+	CMPQ    R11, DX
+	JCC     other3
+	CMPB    (BX)(R11*1), $0
+	JEQ     other3
+	MOVBLZX (BX)(R11*1), R12
+	MOVB    R12, burst_interim+interim_sorts+0(AX)(R9*1)
+	SHLQ    $6, R11
+	ADDQ    CX, R11
+	MOVQ    R11, burst_packets+packets_way+0(AX)(R9*8)
+	CMPQ    R10, $0x100000
+	CMOVLEQ burst_packets+packets_out+0(AX)(R9*4), R10
+	MOVL    R10, burst_packets+packets_out+0(AX)(R9*4)
 
-next2:
-	BLSRQ SI, SI
-	JNE   frame3
+next1:
+	TESTQ SI, SI
+	JNE   frame2
 	MOVQ  others+16(FP), CX
 	ANDNQ frames+8(FP), CX, CX
 	MOVQ  $0, DX
 	VPXOR Y0, Y0, Y0
 
-kind5:
+kind4:
 	VPCMPEQB  burst_interim+interim_sorts+32(AX), Y0, Y1
 	VPMOVMSKB Y1, BX
 	SHLQ      $32, BX
@@ -3396,14 +3499,15 @@ kind5:
 	VPADDB    constant40<>+0(SB), Y0, Y0
 	ADDQ      $1, DX
 	XORQ      BX, CX
-	JNE       kind5
+	JNE       kind4
 	VZEROUPPER
 	RET
 
-other4:
-	BLSIQ SI, DI
-	ORQ   DI, others+16(FP)
-	JMP   next2
+other3:
+	MOVQ $0, R10
+	BTSQ R9, R10
+	ORQ  R10, others+16(FP)
+	JMP  next1
 
 // func swapOrPopAVX2(b *burst, frames set) (others set, bare set)
 TEXT ·swapOrPopAVX2(SB), NOSPLIT, $0-32
@@ -3411,12 +3515,8 @@ TEXT ·swapOrPopAVX2(SB), NOSPLIT, $0-32
 	MOVQ $0, CX
 	MOVQ $0, DX
 	MOVQ frames+8(FP), BX
-	CMPQ BX, $-1
-	JNE  skip1
-	MOVQ $-1, BX
 
-skip1:
-group2:
+group1:
 	TZCNTQ       BX, SI
 	ANDQ         $-8, SI
 	VMOVDQU      burst_packets+packets_cut+0(AX)(SI*4), Y0
@@ -3466,7 +3566,7 @@ group2:
 	MOVQ         $-256, DI
 	SHLXQ        SI, DI, SI
 	ANDQ         SI, BX
-	JNE          group2
+	JNE          group1
 	ANDQ         frames+8(FP), CX
 	MOVQ         CX, bare+24(FP)
 	ANDNQ        frames+8(FP), CX, CX
@@ -3475,76 +3575,82 @@ group2:
 	XORQ         DX, CX
 	MOVQ         burst_node+0(AX), DX
 	CMPQ         CX, $0
-	JEQ          skip3
-	CMPQ         CX, $-1
-	JNE          skip4
-	MOVQ         $-1, CX
+	JEQ          skip2
+	TZCNTQ       CX, BX
+	MOVQ         burst_packets+packets_way+0(AX)(BX*8), SI
+	MOVQ         burst_interim+interim_node+0(AX)(BX*8), DI
+	MOVQ         burst_frames+0(AX)(BX*8), R8
 
-skip4:
-frame6:
+frame4:
+	MOVQ    BX, R9
+	BLSRQ   CX, CX
 	TZCNTQ  CX, BX
+	MOVQ    SI, R10
 	MOVQ    burst_packets+packets_way+0(AX)(BX*8), SI
+	MOVQ    DI, R11
 	MOVQ    burst_interim+interim_node+0(AX)(BX*8), DI
-	MOVL    burst_interim+interim_cell+0(AX)(BX*4), R8
-	CMPW    R8, 44(SI)
-	JHI     other7
-	MOVL    (DI), R9
-	ANDL    burst_interim+interim_kept+0(AX)(BX*4), R9
-	ORL     burst_interim+interim_given+0(AX)(BX*4), R9
-	VMOVDQU 10(SI), X0
-	VMOVDQU X0, -14(DI)
-	MOVL    R9, (DI)
-	MOVQ    burst_frames+0(AX)(BX*8), BX
-	LEAQ    14(R8), R8
-	LEAQ    -14(DI), R9
-	CMPB    46(SI), $14
-	JNE     tags10
+	MOVQ    R8, R12
+	MOVQ    burst_frames+0(AX)(BX*8), R8
+	MOVL    burst_interim+interim_cell+0(AX)(R9*4), R13
+	CMPW    R13, 44(R10)
+	JHI     other5
+	MOVL    (R11), R14
+	ANDL    burst_interim+interim_kept+0(AX)(R9*4), R14
+	ORL     burst_interim+interim_given+0(AX)(R9*4), R14
+	VMOVDQU 10(R10), X0
+	VMOVDQU X0, -14(R11)
+	MOVL    R14, (R11)
+	LEAQ    14(R13), R9
+	LEAQ    -14(R11), R13
+	CMPB    46(R10), $14
+	JNE     tags8
 
-tagged8:
-	CMPQ R8, $60
-	JCS  pad11
+tagged6:
+	CMPQ R9, $60
+	JCS  pad9
 
-padded9:
-	SUBQ (BX), R9
-	MOVW R9, 16(BX)
-	MOVL R8, 36(BX)
-	MOVW R8, 40(BX)
-	MOVL 40(SI), SI
-	MOVL SI, 44(BX)
-	SHRQ $12, SI
-	ANDQ $0xfff0, SI
-	ADDQ $1, 8760(DX)(SI*1)
-	ADDQ R8, 8768(DX)(SI*1)
+padded7:
+	SUBQ (R12), R13
+	MOVW R13, 16(R12)
+	MOVL R9, 36(R12)
+	MOVW R9, 40(R12)
+	MOVL 40(R10), R10
+	MOVL R10, 44(R12)
+	SHRQ $12, R10
+	ANDQ $0xfff0, R10
+	ADDQ $1, 8760(DX)(R10*1)
+	ADDQ R9, 8768(DX)(R10*1)
 
-next5:
-	BLSRQ CX, CX
-	JNE   frame6
+next3:
+	TESTQ CX, CX
+	JNE   frame4
 
-skip3:
+skip2:
 	VZEROUPPER
 	RET
 
-other7:
-	BLSIQ CX, BX
-	ORQ   BX, others+16(FP)
-	JMP   next5
+other5:
+	MOVQ $0, R10
+	BTSQ R9, R10
+	ORQ  R10, others+16(FP)
+	JMP  next3
 
-tags10:
-	MOVQ    2(SI), R10
-	MOVQ    R10, -22(DI)
-	MOVBLZX 46(SI), DI
-	SUBQ    $14, DI
-	ADDQ    DI, R8
-	SUBQ    DI, R9
-	JMP     tagged8
+tags8:
+	MOVQ    2(R10), R14
+	MOVQ    R14, -22(R11)
+	MOVBLZX 46(R10), R11
+	SUBQ    $14, R11
+	ADDQ    R11, R9
+	SUBQ    R11, R13
+	JMP     tagged6
 
-pad11:
+pad9:
 	VPXOR   Y0, Y0, Y0
-	VMOVDQU X0, (R9)(R8*1)
-	VMOVDQU X0, 16(R9)(R8*1)
-	VMOVDQU X0, 32(R9)(R8*1)
-	MOVQ    $60, R8
-	JMP     padded9
+	VMOVDQU X0, (R13)(R9*1)
+	VMOVDQU X0, 16(R13)(R9*1)
+	VMOVDQU X0, 32(R13)(R9*1)
+	MOVQ    $60, R9
+	JMP     padded7
 
 DATA constant48<>+0(SB)/8, $0x000000fe000000fe
 DATA constant48<>+8(SB)/8, $0x000000fe000000fe
@@ -3576,12 +3682,8 @@ TEXT ·pushOntoStacksAVX2(SB), NOSPLIT, $0-32
 	MOVQ $0, CX
 	MOVQ $0, DX
 	MOVQ frames+8(FP), BX
-	CMPQ BX, $-1
-	JNE  skip1
-	MOVQ $-1, BX
 
-skip1:
-group2:
+group1:
 	TZCNTQ       BX, SI
 	ANDQ         $-8, SI
 	VMOVDQU      burst_packets+packets_cut+0(AX)(SI*4), Y0
@@ -3631,7 +3733,7 @@ group2:
 	MOVQ         $-256, DI
 	SHLXQ        SI, DI, SI
 	ANDQ         SI, BX
-	JNE          group2
+	JNE          group1
 	ANDQ         frames+8(FP), CX
 	MOVQ         CX, bare+24(FP)
 	ANDNQ        frames+8(FP), CX, CX
@@ -3641,104 +3743,108 @@ group2:
 	MOVQ         burst_node+0(AX), DX
 	VMOVDQU      constant52<>+0(SB), Y0
 	CMPQ         CX, $0
-	JEQ          skip3
-	CMPQ         CX, $-1
-	JNE          skip4
-	MOVQ         $-1, CX
-
-skip4:
-frame6:
+	JEQ          skip2
 	TZCNTQ       CX, BX
 	MOVQ         burst_packets+packets_way+0(AX)(BX*8), SI
 	MOVQ         burst_interim+interim_node+0(AX)(BX*8), DI
-	CMPB         52(SI), $0
-	JNE          other7
-	MOVQ         56(SI), R8
-	MOVQ         72(R8), R8
-	MOVBLZX      burst_packets+packets_hopByHop+hopByHop_index+0(AX)(BX*2), R9
-	MOVBLZX      144(R8)(R9*1), R8
-	CMPQ         R8, $255
-	JEQ          other7
-	MOVWLZX      48(SI), R9
-	ADDQ         R8, R9
-	MOVL         burst_interim+interim_cell+0(AX)(BX*4), R10
-	ADDQ         R9, R10
-	MOVWLZX      50(SI), R11
-	CMPQ         R10, R11
-	JHI          other7
-	MOVBLZX      burst_packets+packets_hopByHop+hopByHop_end+0(AX)(BX*2), R11
-	VPAND        -32(DI)(R11*4), Y0, Y1
-	MOVL         (DI), R11
-	ANDL         burst_interim+interim_kept+0(AX)(BX*4), R11
-	ORL          burst_interim+interim_given+0(AX)(BX*4), R11
-	MOVQ         R11, R12
-	ORL          burst_interim+interim_piped+0(AX)(BX*4), R12
-	ANDL         52(SI), R12
-	VMOVD        R12, X2
+
+frame4:
+	MOVQ         BX, R8
+	BLSRQ        CX, CX
+	TZCNTQ       CX, BX
+	MOVQ         SI, R9
+	MOVQ         burst_packets+packets_way+0(AX)(BX*8), SI
+	MOVQ         DI, R10
+	MOVQ         burst_interim+interim_node+0(AX)(BX*8), DI
+	CMPB         52(R9), $0
+	JNE          other5
+	MOVQ         56(R9), R11
+	MOVQ         72(R11), R11
+	MOVBLZX      burst_packets+packets_hopByHop+hopByHop_index+0(AX)(R8*2), R12
+	MOVBLZX      144(R11)(R12*1), R11
+	CMPQ         R11, $255
+	JEQ          other5
+	MOVWLZX      48(R9), R12
+	ADDQ         R11, R12
+	MOVL         burst_interim+interim_cell+0(AX)(R8*4), R13
+	ADDQ         R12, R13
+	MOVWLZX      50(R9), R14
+	CMPQ         R13, R14
+	JHI          other5
+	MOVBLZX      burst_packets+packets_hopByHop+hopByHop_end+0(AX)(R8*2), R14
+	VPAND        -32(R10)(R14*4), Y0, Y1
+	MOVL         (R10), R14
+	ANDL         burst_interim+interim_kept+0(AX)(R8*4), R14
+	ORL          burst_interim+interim_given+0(AX)(R8*4), R14
+	MOVQ         R14, R15
+	ORL          burst_interim+interim_piped+0(AX)(R8*4), R15
+	ANDL         52(R9), R15
+	VMOVD        R15, X2
 	VPBROADCASTD X2, Y2
-	VPOR         24(SI), X2, X2
+	VPOR         24(R9), X2, X2
 	VPAND        constant53<>+0(SB), X2, X2
-	VMOVDQU      Y1, -32(DI)
-	NEGQ         R8
+	VMOVDQU      Y1, -32(R10)
+	NEGQ         R11
 	VPAND        constant54<>+0(SB), X2, X1
 	VPOR         constant55<>+0(SB), X1, X1
-	VPEXTRD      $3, X1, (DI)(R8*1)
-	MOVL         R11, (DI)
-	VMOVDQU      X2, -16(DI)(R8*1)
-	SUBQ         R9, DI
-	VMOVDQU      8(SI), X1
-	VMOVDQU      X1, -16(DI)
-	MOVQ         burst_frames+0(AX)(BX*8), BX
-	LEAQ         14(R10), R8
-	LEAQ         -14(DI), R9
-	CMPB         46(SI), $14
-	JNE          tags10
+	VPEXTRD      $3, X1, (R10)(R11*1)
+	MOVL         R14, (R10)
+	VMOVDQU      X2, -16(R10)(R11*1)
+	SUBQ         R12, R10
+	VMOVDQU      8(R9), X1
+	VMOVDQU      X1, -16(R10)
+	MOVQ         burst_frames+0(AX)(R8*8), R8
+	LEAQ         14(R13), R11
+	LEAQ         -14(R10), R12
+	CMPB         46(R9), $14
+	JNE          tags8
 
-tagged8:
-	CMPQ R8, $60
-	JCS  pad11
+tagged6:
+	CMPQ R11, $60
+	JCS  pad9
 
-padded9:
-	SUBQ (BX), R9
-	MOVW R9, 16(BX)
-	MOVL R8, 36(BX)
-	MOVW R8, 40(BX)
-	MOVL 40(SI), SI
-	MOVL SI, 44(BX)
-	SHRQ $12, SI
-	ANDQ $0xfff0, SI
-	ADDQ $1, 8760(DX)(SI*1)
-	ADDQ R8, 8768(DX)(SI*1)
+padded7:
+	SUBQ (R8), R12
+	MOVW R12, 16(R8)
+	MOVL R11, 36(R8)
+	MOVW R11, 40(R8)
+	MOVL 40(R9), R9
+	MOVL R9, 44(R8)
+	SHRQ $12, R9
+	ANDQ $0xfff0, R9
+	ADDQ $1, 8760(DX)(R9*1)
+	ADDQ R11, 8768(DX)(R9*1)
 
-next5:
-	BLSRQ CX, CX
-	JNE   frame6
+next3:
+	TESTQ CX, CX
+	JNE   frame4
 
-skip3:
+skip2:
 	VZEROUPPER
 	RET
 
-other7:
-	BLSIQ CX, BX
-	ORQ   BX, others+16(FP)
-	JMP   next5
+other5:
+	MOVQ $0, R9
+	BTSQ R8, R9
+	ORQ  R9, others+16(FP)
+	JMP  next3
 
-tags10:
-	MOVQ    2(SI), R10
-	MOVQ    R10, -22(DI)
-	MOVBLZX 46(SI), DI
-	SUBQ    $14, DI
-	ADDQ    DI, R8
-	SUBQ    DI, R9
-	JMP     tagged8
+tags8:
+	MOVQ    2(R9), R13
+	MOVQ    R13, -22(R10)
+	MOVBLZX 46(R9), R10
+	SUBQ    $14, R10
+	ADDQ    R10, R11
+	SUBQ    R10, R12
+	JMP     tagged6
 
-pad11:
+pad9:
 	VPXOR   Y1, Y1, Y1
-	VMOVDQU X1, (R9)(R8*1)
-	VMOVDQU X1, 16(R9)(R8*1)
-	VMOVDQU X1, 32(R9)(R8*1)
-	MOVQ    $60, R8
-	JMP     padded9
+	VMOVDQU X1, (R12)(R11*1)
+	VMOVDQU X1, 16(R12)(R11*1)
+	VMOVDQU X1, 32(R12)(R11*1)
+	MOVQ    $60, R11
+	JMP     padded7
 
 DATA constant52<>+0(SB)/8, $0xffffffffffffffff
 DATA constant52<>+8(SB)/8, $0xffffffffffffffff
@@ -3764,6 +3870,40 @@ DATA constant55<>+16(SB)/8, $0x0040000000400000
 DATA constant55<>+24(SB)/8, $0x0040000000400000
 GLOBL constant55<>(SB), RODATA|NOPTR, $32
 
+// func withDSCPAVX2(b *burst, frames set, values uint64) (wanted set)
+TEXT ·withDSCPAVX2(SB), NOSPLIT, $0-32
+	MOVQ         b+0(FP), AX
+	MOVQ         $0, CX
+	VPBROADCASTQ values+16(FP), Y0
+	MOVQ         frames+8(FP), DX
+
+group1:
+	TZCNTQ    DX, BX
+	ANDQ      $-8, BX
+	VMOVDQU   burst_packets+packets_dscp+0(AX)(BX*4), Y1
+	VPSRLD    $5, Y1, Y2
+	VPERMD    Y0, Y2, Y2
+	VPAND     constant56<>+0(SB), Y1, Y1
+	VPSRLVD   Y1, Y2, Y1
+	VPSLLD    $31, Y1, Y1
+	VMOVMSKPS Y1, SI
+	SHLXQ     BX, SI, SI
+	ORQ       SI, CX
+	MOVQ      $-256, SI
+	SHLXQ     BX, SI, BX
+	ANDQ      BX, DX
+	JNE       group1
+	ANDQ      frames+8(FP), CX
+	MOVQ      CX, wanted+24(FP)
+	VZEROUPPER
+	RET
+
+DATA constant56<>+0(SB)/8, $0x0000001f0000001f
+DATA constant56<>+8(SB)/8, $0x0000001f0000001f
+DATA constant56<>+16(SB)/8, $0x0000001f0000001f
+DATA constant56<>+24(SB)/8, $0x0000001f0000001f
+GLOBL constant56<>(SB), RODATA|NOPTR, $32
+
 // func sieveAVX2(b *burst, frames set, sieve *policy.Sieve) (matched set)
 TEXT ·sieveAVX2(SB), NOSPLIT, $0-32
 	MOVQ         b+0(FP), AX
@@ -3781,12 +3921,8 @@ TEXT ·sieveAVX2(SB), NOSPLIT, $0-32
 	VPBROADCASTD 96(CX), Y3
 	VPSUBD       constant3<>+0(SB), Y3, Y3
 	MOVQ         frames+8(FP), R8
-	CMPQ         R8, $-1
-	JNE          skip1
-	MOVQ         $-1, R8
 
-skip1:
-group2:
+group1:
 	TZCNTQ  R8, R9
 	ANDQ    $-8, R9
 	VPMINUD burst_packets+packets_target+0(AX)(R9*4), Y0, Y4
@@ -3804,180 +3940,69 @@ group2:
 	MOVQ    $-256, R10
 	SHLXQ   R9, R10, R9
 	ANDQ    R9, R8
-	JNE     group2
-	VPXOR   Y0, Y0, Y0
-	MOVQ    $0, R8
-	MOVQ    $0, R9
-	MOVQ    frames+8(FP), R10
-	CMPQ    R10, $-1
-	JNE     skip3
-	MOVQ    $-1, R10
+	JNE     group1
+	MOVQ    frames+8(FP), R8
 
-skip3:
-group4:
-	TZCNTQ  R10, R11
-	ANDQ    $-8, R11
-	LEAQ    (R11)(R11*1), R12
-	MOVL    burst_interim+interim_page+0(AX)(R11*4), R13
-	VMOVDQU (DX)(R13*1), X1
-	MOVL    burst_interim+interim_place+0(AX)(R11*4), R13
-	VPAND   (BX)(R13*1), X1, X1
-	MOVL    burst_interim+interim_cell+0(AX)(R11*4), R13
-	VPAND   (SI)(R13*1), X1, X1
-	MOVL    burst_interim+interim_kept+0(AX)(R11*4), R13
-	VPAND   (DI)(R13*1), X1, X1
-	VMOVDQU X1, burst_interim+interim_passed+0(AX)(R12*8)
-	VPOR    X1, X0, X0
-	MOVL    burst_interim+interim_page+4(AX)(R11*4), R13
-	VMOVDQU (DX)(R13*1), X1
-	MOVL    burst_interim+interim_place+4(AX)(R11*4), R13
-	VPAND   (BX)(R13*1), X1, X1
-	MOVL    burst_interim+interim_cell+4(AX)(R11*4), R13
-	VPAND   (SI)(R13*1), X1, X1
-	MOVL    burst_interim+interim_kept+4(AX)(R11*4), R13
-	VPAND   (DI)(R13*1), X1, X1
-	VMOVDQU X1, burst_interim+interim_passed+16(AX)(R12*8)
-	VPOR    X1, X0, X0
-	MOVL    burst_interim+interim_page+8(AX)(R11*4), R13
-	VMOVDQU (DX)(R13*1), X1
-	MOVL    burst_interim+interim_place+8(AX)(R11*4), R13
-	VPAND   (BX)(R13*1), X1, X1
-	MOVL    burst_interim+interim_cell+8(AX)(R11*4), R13
-	VPAND   (SI)(R13*1), X1, X1
-	MOVL    burst_interim+interim_kept+8(AX)(R11*4), R13
-	VPAND   (DI)(R13*1), X1, X1
-	VMOVDQU X1, burst_interim+interim_passed+32(AX)(R12*8)
-	VPOR    X1, X0, X0
-	MOVL    burst_interim+interim_page+12(AX)(R11*4), R13
-	VMOVDQU (DX)(R13*1), X1
-	MOVL    burst_interim+interim_place+12(AX)(R11*4), R13
-	VPAND   (BX)(R13*1), X1, X1
-	MOVL    burst_interim+interim_cell+12(AX)(R11*4), R13
-	VPAND   (SI)(R13*1), X1, X1
-	MOVL    burst_interim+interim_kept+12(AX)(R11*4), R13
-	VPAND   (DI)(R13*1), X1, X1
-	VMOVDQU X1, burst_interim+interim_passed+48(AX)(R12*8)
-	VPOR    X1, X0, X0
-	MOVL    burst_interim+interim_page+16(AX)(R11*4), R13
-	VMOVDQU (DX)(R13*1), X1
-	MOVL    burst_interim+interim_place+16(AX)(R11*4), R13
-	VPAND   (BX)(R13*1), X1, X1
-	MOVL    burst_interim+interim_cell+16(AX)(R11*4), R13
-	VPAND   (SI)(R13*1), X1, X1
-	MOVL    burst_interim+interim_kept+16(AX)(R11*4), R13
-	VPAND   (DI)(R13*1), X1, X1
-	VMOVDQU X1, burst_interim+interim_passed+64(AX)(R12*8)
-	VPOR    X1, X0, X0
-	MOVL    burst_interim+interim_page+20(AX)(R11*4), R13
-	VMOVDQU (DX)(R13*1), X1
-	MOVL    burst_interim+interim_place+20(AX)(R11*4), R13
-	VPAND   (BX)(R13*1), X1, X1
-	MOVL    burst_interim+interim_cell+20(AX)(R11*4), R13
-	VPAND   (SI)(R13*1), X1, X1
-	MOVL    burst_interim+interim_kept+20(AX)(R11*4), R13
-	VPAND   (DI)(R13*1), X1, X1
-	VMOVDQU X1, burst_interim+interim_passed+80(AX)(R12*8)
-	VPOR    X1, X0, X0
-	MOVL    burst_interim+interim_page+24(AX)(R11*4), R13
-	VMOVDQU (DX)(R13*1), X1
-	MOVL    burst_interim+interim_place+24(AX)(R11*4), R13
-	VPAND   (BX)(R13*1), X1, X1
-	MOVL    burst_interim+interim_cell+24(AX)(R11*4), R13
-	VPAND   (SI)(R13*1), X1, X1
-	MOVL    burst_interim+interim_kept+24(AX)(R11*4), R13
-	VPAND   (DI)(R13*1), X1, X1
-	VMOVDQU X1, burst_interim+interim_passed+96(AX)(R12*8)
-	VPOR    X1, X0, X0
-	MOVL    burst_interim+interim_page+28(AX)(R11*4), R13
-	VMOVDQU (DX)(R13*1), X1
-	MOVL    burst_interim+interim_place+28(AX)(R11*4), R13
-	VPAND   (BX)(R13*1), X1, X1
-	MOVL    burst_interim+interim_cell+28(AX)(R11*4), R13
-	VPAND   (SI)(R13*1), X1, X1
-	MOVL    burst_interim+interim_kept+28(AX)(R11*4), R13
-	VPAND   (DI)(R13*1), X1, X1
-	VMOVDQU X1, burst_interim+interim_passed+112(AX)(R12*8)
-	VPOR    X1, X0, X0
-	MOVQ    $-256, R12
-	SHLXQ   R11, R12, R11
-	ANDQ    R11, R10
-	JNE     group4
-	VPTEST  X0, X0
-	JEQ     done5
-	MOVQ    frames+8(FP), DX
-	CMPQ    DX, $-1
-	JNE     skip6
-	MOVQ    $-1, DX
-
-skip6:
-group7:
-	TZCNTQ    DX, BX
-	ANDQ      $-8, BX
-	LEAQ      (BX)(BX*1), SI
-	VMOVDQU   burst_interim+interim_passed+0(AX)(SI*8), Y0
-	VPCMPEQD  constant12<>+0(SB), Y0, Y0
-	VMOVDQU   burst_interim+interim_passed+32(AX)(SI*8), Y1
-	VPCMPEQD  constant12<>+0(SB), Y1, Y1
-	VPACKSSWB Y1, Y0, Y0
-	VMOVDQU   burst_interim+interim_passed+64(AX)(SI*8), Y1
-	VPCMPEQD  constant12<>+0(SB), Y1, Y1
-	VMOVDQU   burst_interim+interim_passed+96(AX)(SI*8), Y2
-	VPCMPEQD  constant12<>+0(SB), Y2, Y2
-	VPACKSSWB Y2, Y1, Y1
-	VPACKSSWB Y1, Y0, Y0
-	VPCMPEQD  constant6<>+0(SB), Y0, Y0
-	VMOVDQU   constant32<>+0(SB), Y1
-	VPERMD    Y0, Y1, Y0
-	VMOVMSKPS Y0, SI
-	SHLXQ     BX, SI, SI
-	ORQ       SI, R9
-	MOVQ      $-256, SI
-	SHLXQ     BX, SI, BX
-	ANDQ      BX, DX
-	JNE       group7
-	ANDNQ     frames+8(FP), R9, DX
-	MOVQ      DX, R8
+frame3:
+	TZCNTQ    R8, R9
+	MOVL      burst_interim+interim_page+0(AX)(R9*4), R10
+	VMOVDQU   (DX)(R10*1), X0
+	MOVL      burst_interim+interim_place+0(AX)(R9*4), R10
+	VPAND     (BX)(R10*1), X0, X0
+	MOVL      burst_interim+interim_cell+0(AX)(R9*4), R10
+	VPAND     (SI)(R10*1), X0, X0
+	MOVL      burst_interim+interim_kept+0(AX)(R9*4), R10
+	VPAND     (DI)(R10*1), X0, X0
+	LEAQ      (R9)(R9*1), R10
+	VMOVDQU   X0, burst_interim+interim_passed+0(AX)(R10*8)
+	VPTEST    X0, X0
+	SETNE     burst_interim+interim_flags+0(AX)(R9*1)
+	BLSRQ     R8, R8
+	JNE       frame3
+	VMOVDQU   burst_interim+interim_flags+32(AX), Y0
+	VPSLLD    $7, Y0, Y0
+	VPMOVMSKB Y0, DX
+	SHLQ      $32, DX
+	VMOVDQU   burst_interim+interim_flags+0(AX), Y0
+	VPSLLD    $7, Y0, Y0
+	VPMOVMSKB Y0, BX
+	ORQ       BX, DX
+	ANDQ      frames+8(FP), DX
+	MOVQ      DX, matched+24(FP)
 	MOVQ      112(CX), CX
-	MOVQ      burst_policies+0(AX), DX
-	MOVQ      burst_node+0(AX), BX
-	MOVQ      8688(BX), BX
-	LEAQ      ·noVariant+0(SB), SI
-	CMPQ      R8, $0
-	JEQ       skip8
-	MOVQ      R8, DI
-	CMPQ      DI, $-1
-	JNE       skip9
-	MOVQ      $-1, DI
+	MOVQ      burst_policies+0(AX), BX
+	MOVQ      burst_node+0(AX), SI
+	MOVQ      8688(SI), SI
+	LEAQ      ·noVariant+0(SB), DI
+	CMPQ      DX, $0
+	JEQ       skip4
 
-skip9:
-frame11:
-	TZCNTQ     DI, R9
-	LEAQ       (R9)(R9*1), R10
-	TZCNTQ     burst_interim+interim_passed+8(AX)(R10*8), R11
-	ADDQ       $64, R11
-	TZCNTQ     burst_interim+interim_passed+0(AX)(R10*8), R10
-	CMOVQCS    R11, R10
-	ADDQ       CX, R10
-	MOVL       R10, burst_packets+packets_policy+0(AX)(R9*4)
-	RORXQ      $61, R10, R11
-	PREFETCHT0 262144(BX)(R11*8)
-	MOVQ       burst_packets+packets_way+0(AX)(R9*8), R11
-	SUBQ       burst_ways+0(AX), R11
-	SHRQ       $6, R11
-	MOVQ       (DX)(R11*8), R11
-	MOVQ       (R11), R12
-	RORXQ      $61, R10, R13
-	LEAQ       (R12)(R13*8), R12
-	CMPQ       R10, 8(R11)
-	CMOVQCC    SI, R12
-	MOVQ       R12, burst_packets+packets_path+0(AX)(R9*8)
-	PREFETCHT0 (R12)
-	BLSRQ      DI, DI
-	JNE        frame11
+frame6:
+	TZCNTQ     DX, R8
+	LEAQ       (R8)(R8*1), R9
+	TZCNTQ     burst_interim+interim_passed+8(AX)(R9*8), R10
+	ADDQ       $64, R10
+	TZCNTQ     burst_interim+interim_passed+0(AX)(R9*8), R9
+	CMOVQCS    R10, R9
+	ADDQ       CX, R9
+	MOVL       R9, burst_packets+packets_policy+0(AX)(R8*4)
+	RORXQ      $61, R9, R10
+	PREFETCHT0 262144(SI)(R10*8)
+	MOVQ       burst_packets+packets_way+0(AX)(R8*8), R10
+	SUBQ       burst_ways+0(AX), R10
+	SHRQ       $6, R10
+	MOVQ       (BX)(R10*8), R10
+	MOVQ       (R10), R11
+	RORXQ      $61, R9, R12
+	LEAQ       (R11)(R12*8), R11
+	CMPQ       R9, 8(R10)
+	CMOVQCC    DI, R11
+	MOVQ       R11, burst_packets+packets_path+0(AX)(R8*8)
+	PREFETCHT0 (R11)
+	BLSRQ      DX, DX
+	JNE        frame6
 
-skip8:
-done5:
-	MOVQ R8, matched+24(FP)
+skip4:
 	VZEROUPPER
 	RET
 
@@ -3986,12 +4011,8 @@ TEXT ·pushPathsAVX2(SB), NOSPLIT, $0-24
 	MOVQ b+0(FP), AX
 	MOVQ $0, others+16(FP)
 	MOVQ frames+8(FP), CX
-	CMPQ CX, $-1
-	JNE  skip1
-	MOVQ $-1, CX
 
-skip1:
-group2:
+group1:
 	TZCNTQ   CX, DX
 	ANDQ     $-8, DX
 	VMOVDQU  burst_packets+packets_out+0(AX)(DX*4), Y0
@@ -4007,26 +4028,22 @@ group2:
 	VPSRLD   $20, Y0, Y1
 	VPSLLD   $12, Y0, Y0
 	VPOR     Y0, Y1, Y0
-	VPMULUDQ constant56<>+0(SB), Y0, Y1
+	VPMULUDQ constant57<>+0(SB), Y0, Y1
 	VPSRLQ   $32, Y0, Y0
-	VPMULUDQ constant56<>+0(SB), Y0, Y0
+	VPMULUDQ constant57<>+0(SB), Y0, Y0
 	VPSRLQ   $32, Y1, Y1
 	VPBLENDD $170, Y0, Y1, Y0
-	VPADDD   constant57<>+0(SB), Y0, Y0
+	VPADDD   constant58<>+0(SB), Y0, Y0
 	VPSLLD   $12, Y0, Y0
 	VPSHUFB  constant7<>+0(SB), Y0, Y0
 	VMOVDQU  Y0, burst_interim+interim_kept+0(AX)(DX*4)
 	MOVQ     $-256, BX
 	SHLXQ    DX, BX, DX
 	ANDQ     DX, CX
-	JNE      group2
+	JNE      group1
 	MOVQ     frames+8(FP), CX
-	CMPQ     CX, $-1
-	JNE      skip3
-	MOVQ     $-1, CX
 
-skip3:
-frame5:
+frame3:
 	TZCNTQ       CX, DX
 	MOVQ         burst_packets+packets_path+0(AX)(DX*8), BX
 	MOVQ         burst_packets+packets_body+0(AX)(DX*8), SI
@@ -4036,14 +4053,14 @@ frame5:
 	LEAQ         -32(SI)(R8*4), R8
 	MOVQ         burst_frames+0(AX)(DX*8), R9
 	CMPQ         R8, (R9)
-	JCS          other6
+	JCS          other4
 	MOVQ         burst_packets+packets_way+0(AX)(DX*8), R8
 	VPBROADCASTD burst_interim+interim_given+0(AX)(DX*4), Y0
 	VPBROADCASTD 52(R8), Y1
 	VPAND        Y1, Y0, Y0
 	VPBROADCASTD 36(R8), Y1
 	VPOR         Y1, Y0, Y0
-	VPAND        constant58<>+0(SB), Y0, Y0
+	VPAND        constant59<>+0(SB), Y0, Y0
 	VPBROADCASTD burst_interim+interim_kept+0(AX)(DX*4), Y1
 	VPBLENDD     $8, Y1, Y0, Y0
 	VPBROADCASTD burst_packets+packets_marks+0(AX)(DX*4), Y1
@@ -4057,27 +4074,27 @@ frame5:
 	ADDQ         R8, DI
 	SUBQ         R8, SI
 	CMPQ         R8, $32
-	JHI          upper8
+	JHI          upper6
 
-written7:
+written5:
 	MOVQ SI, burst_packets+packets_body+0(AX)(DX*8)
 	MOVL DI, burst_packets+packets_size+0(AX)(DX*4)
 
-next4:
+next2:
 	BLSRQ CX, CX
-	JNE   frame5
+	JNE   frame3
 	VZEROUPPER
 	RET
 
-other6:
+other4:
 	BLSIQ CX, DX
 	ORQ   DX, others+16(FP)
-	JMP   next4
+	JMP   next2
 
-upper8:
+upper6:
 	MOVQ 40(BX), BX
 
-block9:
+block7:
 	SUBQ      $32, R8
 	VPMOVZXBD 32(BX), Y1
 	VPERMD    Y0, Y1, Y1
@@ -4085,26 +4102,26 @@ block9:
 	VMOVDQU   Y1, -32(SI)(R8*1)
 	ADDQ      $40, BX
 	CMPQ      R8, $32
-	JHI       block9
-	JMP       written7
+	JHI       block7
+	JMP       written5
 
-DATA constant56<>+0(SB)/8, $0x000ffff0000ffff0
-DATA constant56<>+8(SB)/8, $0x000ffff0000ffff0
-DATA constant56<>+16(SB)/8, $0x000ffff0000ffff0
-DATA constant56<>+24(SB)/8, $0x000ffff0000ffff0
-GLOBL constant56<>(SB), RODATA|NOPTR, $32
-
-DATA constant57<>+0(SB)/8, $0x0000001000000010
-DATA constant57<>+8(SB)/8, $0x0000001000000010
-DATA constant57<>+16(SB)/8, $0x0000001000000010
-DATA constant57<>+24(SB)/8, $0x0000001000000010
+DATA constant57<>+0(SB)/8, $0x000ffff0000ffff0
+DATA constant57<>+8(SB)/8, $0x000ffff0000ffff0
+DATA constant57<>+16(SB)/8, $0x000ffff0000ffff0
+DATA constant57<>+24(SB)/8, $0x000ffff0000ffff0
 GLOBL constant57<>(SB), RODATA|NOPTR, $32
 
-DATA constant58<>+0(SB)/8, $0xff0e000000000000
-DATA constant58<>+8(SB)/8, $0x00000000fffeffff
-DATA constant58<>+16(SB)/8, $0x0000000000000000
-DATA constant58<>+24(SB)/8, $0x0000000000000000
+DATA constant58<>+0(SB)/8, $0x0000001000000010
+DATA constant58<>+8(SB)/8, $0x0000001000000010
+DATA constant58<>+16(SB)/8, $0x0000001000000010
+DATA constant58<>+24(SB)/8, $0x0000001000000010
 GLOBL constant58<>(SB), RODATA|NOPTR, $32
+
+DATA constant59<>+0(SB)/8, $0xff0e000000000000
+DATA constant59<>+8(SB)/8, $0x00000000fffeffff
+DATA constant59<>+16(SB)/8, $0x0000000000000000
+DATA constant59<>+24(SB)/8, $0x0000000000000000
+GLOBL constant59<>(SB), RODATA|NOPTR, $32
 
 // func sendUnderLabelsAVX2(b *burst, frames set, ttlWord int) (others set)
 TEXT ·sendUnderLabelsAVX2(SB), NOSPLIT, $0-32
@@ -4113,12 +4130,8 @@ TEXT ·sendUnderLabelsAVX2(SB), NOSPLIT, $0-32
 	MOVQ burst_node+0(AX), CX
 	MOVQ ttlWord+16(FP), DX
 	MOVQ frames+8(FP), BX
-	CMPQ BX, $-1
-	JNE  skip1
-	MOVQ $-1, BX
 
-skip1:
-group2:
+group1:
 	TZCNTQ  BX, SI
 	ANDQ    $-8, SI
 	VMOVDQU burst_packets+packets_out+0(AX)(SI*4), Y0
@@ -4133,89 +4146,95 @@ group2:
 	MOVQ    $-256, DI
 	SHLXQ   SI, DI, SI
 	ANDQ    SI, BX
-	JNE     group2
-	VMOVDQU constant59<>+0(SB), X0
+	JNE     group1
+	VMOVDQU constant60<>+0(SB), X0
 	MOVQ    frames+8(FP), BX
-	CMPQ    BX, $-1
-	JNE     skip3
-	MOVQ    $-1, BX
+	TZCNTQ  BX, SI
+	MOVQ    burst_packets+packets_way+0(AX)(SI*8), DI
+	MOVQ    burst_packets+packets_payload+0(AX)(SI*8), R8
+	MOVQ    burst_frames+0(AX)(SI*8), R9
 
-skip3:
-frame5:
+frame3:
+	MOVQ         SI, R10
+	BLSRQ        BX, BX
 	TZCNTQ       BX, SI
+	MOVQ         DI, R11
 	MOVQ         burst_packets+packets_way+0(AX)(SI*8), DI
-	MOVL         burst_packets+packets_total+0(AX)(SI*4), R8
-	CMPW         R8, 44(DI)
-	JHI          other6
-	MOVQ         burst_packets+packets_payload+0(AX)(SI*8), R9
-	MOVL         burst_packets+packets_ttlWord+0(AX)(SI*4), R10
-	MOVL         R10, (R9)(DX*1)
-	VPBROADCASTD burst_interim+interim_given+0(AX)(SI*4), Y1
-	VPBROADCASTD 52(DI), Y2
+	MOVQ         R8, R12
+	MOVQ         burst_packets+packets_payload+0(AX)(SI*8), R8
+	MOVQ         R9, R13
+	MOVQ         burst_frames+0(AX)(SI*8), R9
+	MOVL         burst_packets+packets_total+0(AX)(R10*4), R14
+	CMPW         R14, 44(R11)
+	JHI          other4
+	MOVL         burst_packets+packets_ttlWord+0(AX)(R10*4), R15
+	MOVL         R15, (R12)(DX*1)
+	VPBROADCASTD burst_interim+interim_given+0(AX)(R10*4), Y1
+	VPBROADCASTD 52(R11), Y2
 	VPAND        Y2, Y1, Y1
 	VPAND        X0, X1, X1
-	VPOR         24(DI), X1, X1
-	VMOVDQU      X1, -16(R9)
-	MOVWLZX      48(DI), R10
-	SUBQ         R10, R9
-	VMOVDQU      8(DI), X1
-	VMOVDQU      X1, -16(R9)
-	ADDQ         R10, R8
-	MOVQ         burst_frames+0(AX)(SI*8), SI
-	LEAQ         14(R8), R8
-	LEAQ         -14(R9), R10
-	CMPB         46(DI), $14
-	JNE          tags9
+	VPOR         24(R11), X1, X1
+	VMOVDQU      X1, -16(R12)
+	MOVWLZX      48(R11), R10
+	SUBQ         R10, R12
+	VMOVDQU      8(R11), X1
+	VMOVDQU      X1, -16(R12)
+	ADDQ         R10, R14
+	LEAQ         14(R14), R10
+	LEAQ         -14(R12), R14
+	CMPB         46(R11), $14
+	JNE          tags7
 
-tagged7:
-	CMPQ R8, $60
-	JCS  pad10
+tagged5:
+	CMPQ R10, $60
+	JCS  pad8
 
-padded8:
-	SUBQ (SI), R10
-	MOVW R10, 16(SI)
-	MOVL R8, 36(SI)
-	MOVW R8, 40(SI)
-	MOVL 40(DI), DI
-	MOVL DI, 44(SI)
-	SHRQ $12, DI
-	ANDQ $0xfff0, DI
-	ADDQ $1, 8760(CX)(DI*1)
-	ADDQ R8, 8768(CX)(DI*1)
+padded6:
+	SUBQ (R13), R14
+	MOVW R14, 16(R13)
+	MOVL R10, 36(R13)
+	MOVW R10, 40(R13)
+	MOVL 40(R11), R11
+	MOVL R11, 44(R13)
+	SHRQ $12, R11
+	ANDQ $0xfff0, R11
+	ADDQ $1, 8760(CX)(R11*1)
+	ADDQ R10, 8768(CX)(R11*1)
 
-next4:
-	BLSRQ BX, BX
-	JNE   frame5
+next2:
+	TESTQ BX, BX
+	JNE   frame3
 	VZEROUPPER
 	RET
 
-other6:
-	BLSIQ BX, SI
-	ORQ   SI, others+24(FP)
-	JMP   next4
+other4:
+	MOVQ $0, R11
+	BTSQ R10, R11
+	ORQ  R11, others+24(FP)
+	JMP  next2
 
-tags9:
-	MOVQ    2(DI), R11
-	MOVQ    R11, -22(R9)
-	MOVBLZX 46(DI), R9
-	SUBQ    $14, R9
-	ADDQ    R9, R8
-	SUBQ    R9, R10
-	JMP     tagged7
+tags7:
+	MOVQ    2(R11), R15
+	MOVQ    R15, -22(R12)
+	MOVBLZX 46(R11), R12
+	SUBQ    $14, R12
+	ADDQ    R12, R10
+	SUBQ    R12, R14
+	JMP     tagged5
 
-pad10:
+pad8:
 	VPXOR   Y1, Y1, Y1
-	VMOVDQU X1, (R10)(R8*1)
-	VMOVDQU X1, 16(R10)(R8*1)
-	VMOVDQU X1, 32(R10)(R8*1)
-	MOVQ    $60, R8
-	JMP     padded8
+	VMOVDQU X1, (R14)(R10*1)
+	VMOVDQU X1, 16(R14)(R10*1)
+	VMOVDQU X1, 32(R14)(R10*1)
+	MOVQ    $60, R10
+	JMP     padded6
 
-DATA constant59<>+0(SB)/8, $0xff0e0000ff0e0000
-DATA constant59<>+8(SB)/8, $0xfffeffffff0e0000
-DATA constant59<>+16(SB)/8, $0xff0e0000ff0e0000
-DATA constant59<>+24(SB)/8, $0xfffeffffff0e0000
-GLOBL constant59<>(SB), RODATA|NOPTR, $32
+DATA constant60<>+0(SB)/8, $0xff0e0000ff0e0000
+DATA constant60<>+8(SB)/8, $0xfffeffffff0e0000
+DATA constant60<>+16(SB)/8, $0xff0e0000ff0e0000
+DATA constant60<>+24(SB)/8, $0xfffeffffff0e0000
+GLOBL constant60<>(SB), RODATA|NOPTR, $32
 
 // func sendUnderPathsAVX2(b *burst, frames set, matched set, ttlWord int, now int64, hashed uint16) (others set)
 TEXT ·sendUnderPathsAVX2(SB), NOSPLIT, $16-56
@@ -4227,12 +4246,8 @@ TEXT ·sendUnderPathsAVX2(SB), NOSPLIT, $16-56
 	MOVQ 8688(CX), CX
 	MOVQ CX, 8(SP)
 	MOVQ frames+8(FP), CX
-	CMPQ CX, $-1
-	JNE  skip1
-	MOVQ $-1, CX
 
-skip1:
-group2:
+group1:
 	TZCNTQ   CX, DX
 	ANDQ     $-8, DX
 	VMOVDQU  burst_packets+packets_out+0(AX)(DX*4), Y0
@@ -4248,426 +4263,439 @@ group2:
 	VPSRLD   $20, Y0, Y1
 	VPSLLD   $12, Y0, Y0
 	VPOR     Y0, Y1, Y0
-	VPMULUDQ constant56<>+0(SB), Y0, Y1
+	VPMULUDQ constant57<>+0(SB), Y0, Y1
 	VPSRLQ   $32, Y0, Y0
-	VPMULUDQ constant56<>+0(SB), Y0, Y0
+	VPMULUDQ constant57<>+0(SB), Y0, Y0
 	VPSRLQ   $32, Y1, Y1
 	VPBLENDD $170, Y0, Y1, Y0
-	VPADDD   constant57<>+0(SB), Y0, Y0
+	VPADDD   constant58<>+0(SB), Y0, Y0
 	VPSLLD   $12, Y0, Y0
 	VPSHUFB  constant7<>+0(SB), Y0, Y0
 	VMOVDQU  Y0, burst_interim+interim_kept+0(AX)(DX*4)
 	MOVQ     $-256, BX
 	SHLXQ    DX, BX, DX
 	ANDQ     DX, CX
-	JNE      group2
+	JNE      group1
 	MOVQ     frames+8(FP), CX
-	CMPQ     CX, $-1
-	JNE      skip3
-	MOVQ     $-1, CX
+	TZCNTQ   CX, DX
+	MOVQ     burst_packets+packets_way+0(AX)(DX*8), BX
 
-skip3:
-frame5:
+frame3:
+	MOVQ    DX, SI
+	BLSRQ   CX, CX
 	TZCNTQ  CX, DX
-	MOVQ    burst_packets+packets_way+0(AX)(DX*8), SI
-	MOVL    burst_packets+packets_total+0(AX)(DX*4), DI
-	CMPW    DI, 44(SI)
-	JHI     other6
-	MOVQ    burst_packets+packets_payload+0(AX)(DX*8), R8
-	MOVQ    matched+16(FP), BX
-	BTQ     DX, BX
-	JCS     policy8
-	MOVQ    56(SI), BX
-	CMPB    51(BX), $0
-	JNE     hooked9
-	MOVWLZX 50(BX), R9
-	CMPW    R9, hashed+40(FP)
-	JHI     other6
-	MOVWLZX 48(BX), R9
-	NEGQ    R9
-	LEAQ    -32(R8)(R9*4), R9
-	MOVQ    burst_frames+0(AX)(DX*8), R10
-	CMPQ    R9, (R10)
-	JCS     other6
+	MOVQ    BX, DI
+	MOVQ    burst_packets+packets_way+0(AX)(DX*8), BX
+	MOVL    burst_packets+packets_total+0(AX)(SI*4), R9
+	CMPW    R9, 44(DI)
+	JHI     other4
+	MOVQ    burst_packets+packets_payload+0(AX)(SI*8), R10
+	MOVQ    matched+16(FP), R8
+	BTQ     SI, R8
+	JCS     policy6
+	MOVQ    56(DI), R8
+	CMPB    51(R8), $0
+	JNE     hooked7
+	MOVWLZX 50(R8), R11
+	CMPW    R11, hashed+40(FP)
+	JHI     other4
+	MOVWLZX 48(R8), R11
+	NEGQ    R11
+	LEAQ    -32(R10)(R11*4), R11
+	MOVQ    burst_frames+0(AX)(SI*8), R12
+	CMPQ    R11, (R12)
+	JCS     other4
 
-chosen7:
-	MOVQ         ttlWord+24(FP), R9
-	MOVL         burst_packets+packets_ttlWord+0(AX)(DX*4), R10
-	MOVL         R10, (R8)(R9*1)
-	VPBROADCASTD burst_interim+interim_given+0(AX)(DX*4), Y0
-	VPBROADCASTD 52(SI), Y1
+chosen5:
+	MOVQ         ttlWord+24(FP), R11
+	MOVL         burst_packets+packets_ttlWord+0(AX)(SI*4), R12
+	MOVL         R12, (R10)(R11*1)
+	VPBROADCASTD burst_interim+interim_given+0(AX)(SI*4), Y0
+	VPBROADCASTD 52(DI), Y1
 	VPAND        Y1, Y0, Y0
-	VPBROADCASTD 36(SI), Y1
+	VPBROADCASTD 36(DI), Y1
 	VPOR         Y1, Y0, Y0
-	VPAND        constant58<>+0(SB), Y0, Y0
-	VPBROADCASTD burst_interim+interim_kept+0(AX)(DX*4), Y1
+	VPAND        constant59<>+0(SB), Y0, Y0
+	VPBROADCASTD burst_interim+interim_kept+0(AX)(SI*4), Y1
 	VPBLENDD     $8, Y1, Y0, Y0
-	VPBROADCASTD burst_packets+packets_marks+0(AX)(DX*4), Y1
+	VPBROADCASTD burst_packets+packets_marks+0(AX)(SI*4), Y1
 	VPBLENDD     $16, Y1, Y0, Y0
-	MOVWLZX      48(BX), R9
-	SHLQ         $2, R9
-	VPMOVZXBD    32(BX), Y1
+	MOVWLZX      48(R8), R11
+	SHLQ         $2, R11
+	VPMOVZXBD    32(R8), Y1
 	VPERMD       Y0, Y1, Y1
-	VPOR         (BX), Y1, Y1
-	VMOVDQU      Y1, -32(R8)
-	ADDQ         R9, DI
-	SUBQ         R9, R8
-	CMPQ         R9, $32
-	JHI          upper11
+	VPOR         (R8), Y1, Y1
+	VMOVDQU      Y1, -32(R10)
+	ADDQ         R11, R9
+	SUBQ         R11, R10
+	CMPQ         R11, $32
+	JHI          upper9
 
-written10:
-	VMOVDQU 8(SI), X0
-	VMOVDQU X0, -16(R8)
-	MOVQ    burst_node+0(AX), BX
-	MOVQ    burst_frames+0(AX)(DX*8), DX
-	LEAQ    14(DI), DI
-	LEAQ    -14(R8), R9
-	CMPB    46(SI), $14
-	JNE     tags14
+written8:
+	VMOVDQU 8(DI), X0
+	VMOVDQU X0, -16(R10)
+	MOVQ    burst_node+0(AX), R8
+	MOVQ    burst_frames+0(AX)(SI*8), SI
+	LEAQ    14(R9), R9
+	LEAQ    -14(R10), R11
+	CMPB    46(DI), $14
+	JNE     tags12
 
-tagged12:
-	CMPQ DI, $60
-	JCS  pad15
+tagged10:
+	CMPQ R9, $60
+	JCS  pad13
 
-padded13:
-	SUBQ (DX), R9
-	MOVW R9, 16(DX)
-	MOVL DI, 36(DX)
-	MOVW DI, 40(DX)
-	MOVL 40(SI), SI
-	MOVL SI, 44(DX)
-	SHRQ $12, SI
-	ANDQ $0xfff0, SI
-	ADDQ $1, 8760(BX)(SI*1)
-	ADDQ DI, 8768(BX)(SI*1)
+padded11:
+	SUBQ (SI), R11
+	MOVW R11, 16(SI)
+	MOVL R9, 36(SI)
+	MOVW R9, 40(SI)
+	MOVL 40(DI), DI
+	MOVL DI, 44(SI)
+	SHRQ $12, DI
+	ANDQ $0xfff0, DI
+	ADDQ $1, 8760(R8)(DI*1)
+	ADDQ R9, 8768(R8)(DI*1)
 
-next4:
-	BLSRQ CX, CX
-	JNE   frame5
+next2:
+	TESTQ CX, CX
+	JNE   frame3
 	VZEROUPPER
 	RET
 
-other6:
-	BLSIQ CX, DX
-	ORQ   DX, others+48(FP)
-	JMP   next4
-
-policy8:
-	MOVQ    burst_packets+packets_path+0(AX)(DX*8), BX
-	MOVQ    (SP), R9
-	MOVL    burst_packets+packets_policy+0(AX)(DX*4), R10
-	IMUL3Q  $12, R10, R10
-	LEAQ    (R9)(R10*8), R9
-	MOVWLZX 48(BX), R10
-	TESTQ   R10, R10
-	JEQ     because17
-	LEAQ    (DI)(R10*4), R10
-	MOVWLZX 50(SI), R11
-	CMPQ    R10, R11
-	JHI     because18
-	LEAQ    -1(R10), R11
-	MOVWLZX 52(BX), R12
-	SUBQ    $1, R12
-	CMPQ    R11, R12
-	JHI     because18
-	CMPL    88(R9), $0
-	JNE     because19
-	MOVWLZX 50(BX), R11
-	CMPW    R11, hashed+40(FP)
-	JHI     other6
-	MOVWLZX 48(BX), R11
-	NEGQ    R11
-	LEAQ    -32(R8)(R11*4), R11
-	MOVQ    burst_frames+0(AX)(DX*8), R12
-	CMPQ    R11, (R12)
-	JCS     other6
-	CMPB    55(BX), $0
-	JEQ     skip20
-	MOVQ    8(SP), R11
-	MOVL    burst_packets+packets_policy+0(AX)(DX*4), R12
-	RORXQ   $61, R12, R12
-	LEAQ    262144(R11)(R12*8), R11
-	MOVQ    (R11), R12
-	SUBQ    now+32(FP), R12
-	CMPQ    R12, $0x1e8480
-	JCC     other6
-	MOVBLZX 46(SI), R12
-	ADDQ    R12, R10
-	MOVQ    $60, R12
-	CMPQ    R10, R12
-	MOVQ    24(R11), R13
-	CMOVQCS R12, R10
-	IMULQ   R10, R13
-	ADDQ    16(R11), R13
-	SARQ    $16, R13
-	MOVQ    8(R11), R12
-	NEGQ    R13
-	ADDQ    (R12), R13
-	JMI     other6
-	MOVQ    R13, (R12)
-	MOVQ    32(R11), R12
-	ADDQ    $1, (R12)
-	ADDQ    R10, 8(R12)
-	MOVQ    40(R11), R12
-	ADDQ    $1, (R12)
-	ADDQ    R10, 8(R12)
-	MOVL    56(R11), R10
-	MOVL    R10, burst_packets+packets_marks+0(AX)(DX*4)
-
-skip20:
-	MOVL 92(R9), R10
-	SUBQ $1, R10
-	MOVL R10, 88(R9)
-	ADDQ $1, 80(R9)
-	JMP  chosen7
-
-hooked9:
-	MOVQ    56(BX), BX
-	TESTQ   BX, BX
-	JEQ     other6
-	MOVWLZX 50(BX), R9
-	CMPW    R9, hashed+40(FP)
-	JHI     other6
-	MOVWLZX 48(BX), R9
-	NEGQ    R9
-	LEAQ    -32(R8)(R9*4), R9
-	MOVQ    burst_frames+0(AX)(DX*8), R10
-	CMPQ    R9, (R10)
-	JCS     other6
-	MOVQ    8(SP), R9
-	MOVQ    burst_packets+packets_way+0(AX)(DX*8), R10
-	SUBQ    burst_ways+0(AX), R10
-	SHRQ    $6, R10
-	ANDQ    $4095, R10
-	RORXQ   $61, R10, R10
-	CMPQ    48(R9)(R10*8), BX
-	JNE     other6
-	LEAQ    (R9)(R10*8), R9
-	MOVWLZX 48(SI), R10
-	ADDQ    DI, R10
-	MOVQ    (R9), R11
-	SUBQ    now+32(FP), R11
-	CMPQ    R11, $0x1e8480
-	JCC     other6
-	MOVBLZX 46(SI), R11
-	ADDQ    R11, R10
-	MOVQ    $60, R11
-	CMPQ    R10, R11
-	MOVQ    24(R9), R12
-	CMOVQCS R11, R10
-	IMULQ   R10, R12
-	ADDQ    16(R9), R12
-	SARQ    $16, R12
-	MOVQ    8(R9), R11
-	NEGQ    R12
-	ADDQ    (R11), R12
-	JMI     other6
-	MOVQ    R12, (R11)
-	MOVQ    32(R9), R11
-	ADDQ    $1, (R11)
-	ADDQ    R10, 8(R11)
-	MOVQ    40(R9), R11
-	ADDQ    $1, (R11)
-	ADDQ    R10, 8(R11)
-	MOVL    56(R9), R9
-	MOVL    R9, burst_packets+packets_marks+0(AX)(DX*4)
-	JMP     chosen7
-
-upper11:
-	MOVQ 40(BX), BX
-
-block21:
-	SUBQ      $32, R9
-	VPMOVZXBD 32(BX), Y1
-	VPERMD    Y0, Y1, Y1
-	VPOR      (BX), Y1, Y1
-	VMOVDQU   Y1, -32(R8)(R9*1)
-	ADDQ      $40, BX
-	CMPQ      R9, $32
-	JHI       block21
-	JMP       written10
-
-tags14:
-	MOVQ    2(SI), R10
-	MOVQ    R10, -22(R8)
-	MOVBLZX 46(SI), R8
-	SUBQ    $14, R8
-	ADDQ    R8, DI
-	SUBQ    R8, R9
-	JMP     tagged12
-
-pad15:
-	VPXOR   Y0, Y0, Y0
-	VMOVDQU X0, (R9)(DI*1)
-	VMOVDQU X0, 16(R9)(DI*1)
-	VMOVDQU X0, 32(R9)(DI*1)
-	MOVQ    $60, DI
-	JMP     padded13
-
-without16:
-	MOVQ    56(SI), BX
-	MOVWLZX 50(BX), R11
-	CMPW    R11, hashed+40(FP)
-	JHI     other6
-	MOVWLZX 48(BX), R11
-	NEGQ    R11
-	LEAQ    -32(R8)(R11*4), R11
-	MOVQ    burst_frames+0(AX)(DX*8), R12
-	CMPQ    R11, (R12)
-	JCS     other6
-	ADDQ    $1, (R9)(R10*8)
-	CMPQ    R10, $9
-	JNE     chosen7
-	SUBL    $1, 88(R9)
-	JMP     chosen7
-
-because17:
-	MOVBLZX 54(BX), R10
-	JMP     without16
-
-because18:
-	MOVQ $8, R10
-	JMP  without16
-
-because19:
-	MOVQ $9, R10
-	JMP  without16
-
-// func sendAVX2(b *burst, frames set, change uint64)
-TEXT ·sendAVX2(SB), NOSPLIT, $0-24
-	MOVQ b+0(FP), AX
-	MOVQ burst_node+0(AX), CX
-	MOVQ change+16(FP), DX
-	MOVQ frames+8(FP), BX
-	CMPQ BX, $-1
-	JNE  skip1
-	MOVQ $-1, BX
-
-skip1:
-frame3:
-	TZCNTQ BX, SI
-	MOVQ   burst_packets+packets_way+0(AX)(SI*8), DI
-	MOVQ   burst_packets+packets_body+0(AX)(SI*8), R8
-	MOVQ   16(DI), R9
-	XORQ   DX, R9
-	MOVQ   R9, -8(R8)
-	MOVQ   10(DI), R9
-	MOVQ   R9, -14(R8)
-	MOVL   burst_packets+packets_size+0(AX)(SI*4), R9
-	MOVQ   burst_frames+0(AX)(SI*8), SI
-	LEAQ   14(R9), R9
-	LEAQ   -14(R8), R10
-	CMPB   46(DI), $14
-	JNE    tags6
-
-tagged4:
-	CMPQ R9, $60
-	JCS  pad7
-
-padded5:
-	SUBQ  (SI), R10
-	MOVW  R10, 16(SI)
-	MOVL  R9, 36(SI)
-	MOVW  R9, 40(SI)
-	MOVL  40(DI), DI
-	MOVL  DI, 44(SI)
-	SHRQ  $12, DI
-	ANDQ  $0xfff0, DI
-	ADDQ  $1, 8760(CX)(DI*1)
-	ADDQ  R9, 8768(CX)(DI*1)
-	BLSRQ BX, BX
-	JNE   frame3
-	RET
-
-tags6:
-	MOVQ    2(DI), R11
-	MOVQ    R11, -22(R8)
-	MOVBLZX 46(DI), R8
-	SUBQ    $14, R8
-	ADDQ    R8, R9
-	SUBQ    R8, R10
-	JMP     tagged4
-
-pad7:
-	VPXOR   Y0, Y0, Y0
-	VMOVDQU X0, (R10)(R9*1)
-	VMOVDQU X0, 16(R10)(R9*1)
-	VMOVDQU X0, 32(R10)(R9*1)
-	MOVQ    $60, R9
-	JMP     padded5
-
-// func sendIPAVX2(b *burst, frames set, ttlWord int, change uint64) (others set)
-TEXT ·sendIPAVX2(SB), NOSPLIT, $0-40
-	MOVQ b+0(FP), AX
-	MOVQ $0, others+32(FP)
-	MOVQ burst_node+0(AX), CX
-	MOVQ change+24(FP), DX
-	MOVQ ttlWord+16(FP), BX
-	MOVQ frames+8(FP), SI
-	CMPQ SI, $-1
-	JNE  skip1
-	MOVQ $-1, SI
-
-skip1:
-frame3:
-	TZCNTQ SI, DI
-	MOVQ   burst_packets+packets_way+0(AX)(DI*8), R8
-	MOVL   burst_packets+packets_total+0(AX)(DI*4), R9
-	CMPW   R9, 44(R8)
-	JHI    other4
-	MOVQ   burst_packets+packets_payload+0(AX)(DI*8), R10
-	MOVL   burst_packets+packets_ttlWord+0(AX)(DI*4), R11
-	MOVL   R11, (R10)(BX*1)
-	MOVQ   16(R8), R11
-	XORQ   DX, R11
-	MOVQ   R11, -8(R10)
-	MOVQ   10(R8), R11
-	MOVQ   R11, -14(R10)
-	MOVQ   burst_frames+0(AX)(DI*8), DI
-	LEAQ   14(R9), R9
-	LEAQ   -14(R10), R11
-	CMPB   46(R8), $14
-	JNE    tags7
-
-tagged5:
-	CMPQ R9, $60
-	JCS  pad8
-
-padded6:
-	SUBQ (DI), R11
-	MOVW R11, 16(DI)
-	MOVL R9, 36(DI)
-	MOVW R9, 40(DI)
-	MOVL 40(R8), R8
-	MOVL R8, 44(DI)
-	SHRQ $12, R8
-	ANDQ $0xfff0, R8
-	ADDQ $1, 8760(CX)(R8*1)
-	ADDQ R9, 8768(CX)(R8*1)
-
-next2:
-	BLSRQ SI, SI
-	JNE   frame3
-	RET
-
 other4:
-	BLSIQ SI, DI
-	ORQ   DI, others+32(FP)
-	JMP   next2
+	MOVQ $0, DI
+	BTSQ SI, DI
+	ORQ  DI, others+48(FP)
+	JMP  next2
 
-tags7:
-	MOVQ    2(R8), R12
+policy6:
+	MOVQ    burst_packets+packets_path+0(AX)(SI*8), R8
+	MOVQ    (SP), R11
+	MOVL    burst_packets+packets_policy+0(AX)(SI*4), R12
+	IMUL3Q  $12, R12, R12
+	LEAQ    (R11)(R12*8), R11
+	MOVWLZX 48(R8), R12
+	TESTQ   R12, R12
+	JEQ     because15
+	LEAQ    (R9)(R12*4), R12
+	MOVWLZX 50(DI), R13
+	CMPQ    R12, R13
+	JHI     because16
+	LEAQ    -1(R12), R13
+	MOVWLZX 52(R8), R14
+	SUBQ    $1, R14
+	CMPQ    R13, R14
+	JHI     because16
+	CMPL    88(R11), $0
+	JNE     because17
+	MOVWLZX 50(R8), R13
+	CMPW    R13, hashed+40(FP)
+	JHI     other4
+	MOVWLZX 48(R8), R13
+	NEGQ    R13
+	LEAQ    -32(R10)(R13*4), R13
+	MOVQ    burst_frames+0(AX)(SI*8), R14
+	CMPQ    R13, (R14)
+	JCS     other4
+	CMPB    55(R8), $0
+	JEQ     skip18
+	MOVQ    8(SP), R13
+	MOVL    burst_packets+packets_policy+0(AX)(SI*4), R14
+	RORXQ   $61, R14, R14
+	LEAQ    262144(R13)(R14*8), R13
+	MOVQ    (R13), R14
+	SUBQ    now+32(FP), R14
+	CMPQ    R14, $0x1e8480
+	JCC     other4
+	MOVBLZX 46(DI), R14
+	ADDQ    R14, R12
+	MOVQ    $60, R14
+	CMPQ    R12, R14
+	MOVQ    24(R13), R15
+	CMOVQCS R14, R12
+	IMULQ   R12, R15
+	ADDQ    16(R13), R15
+	SARQ    $16, R15
+	MOVQ    8(R13), R14
+	NEGQ    R15
+	ADDQ    (R14), R15
+	JMI     other4
+	MOVQ    R15, (R14)
+	MOVQ    32(R13), R14
+	ADDQ    $1, (R14)
+	ADDQ    R12, 8(R14)
+	MOVQ    40(R13), R14
+	ADDQ    $1, (R14)
+	ADDQ    R12, 8(R14)
+	MOVL    56(R13), R12
+	MOVL    R12, burst_packets+packets_marks+0(AX)(SI*4)
+
+skip18:
+	MOVL 92(R11), R12
+	SUBQ $1, R12
+	MOVL R12, 88(R11)
+	ADDQ $1, 80(R11)
+	JMP  chosen5
+
+hooked7:
+	MOVQ    56(R8), R8
+	TESTQ   R8, R8
+	JEQ     other4
+	MOVWLZX 50(R8), R11
+	CMPW    R11, hashed+40(FP)
+	JHI     other4
+	MOVWLZX 48(R8), R11
+	NEGQ    R11
+	LEAQ    -32(R10)(R11*4), R11
+	MOVQ    burst_frames+0(AX)(SI*8), R12
+	CMPQ    R11, (R12)
+	JCS     other4
+	MOVQ    8(SP), R11
+	MOVQ    burst_packets+packets_way+0(AX)(SI*8), R12
+	SUBQ    burst_ways+0(AX), R12
+	SHRQ    $6, R12
+	ANDQ    $4095, R12
+	RORXQ   $61, R12, R12
+	CMPQ    48(R11)(R12*8), R8
+	JNE     other4
+	LEAQ    (R11)(R12*8), R11
+	MOVWLZX 48(DI), R12
+	ADDQ    R9, R12
+	MOVQ    (R11), R13
+	SUBQ    now+32(FP), R13
+	CMPQ    R13, $0x1e8480
+	JCC     other4
+	MOVBLZX 46(DI), R13
+	ADDQ    R13, R12
+	MOVQ    $60, R13
+	CMPQ    R12, R13
+	MOVQ    24(R11), R14
+	CMOVQCS R13, R12
+	IMULQ   R12, R14
+	ADDQ    16(R11), R14
+	SARQ    $16, R14
+	MOVQ    8(R11), R13
+	NEGQ    R14
+	ADDQ    (R13), R14
+	JMI     other4
+	MOVQ    R14, (R13)
+	MOVQ    32(R11), R13
+	ADDQ    $1, (R13)
+	ADDQ    R12, 8(R13)
+	MOVQ    40(R11), R13
+	ADDQ    $1, (R13)
+	ADDQ    R12, 8(R13)
+	MOVL    56(R11), R11
+	MOVL    R11, burst_packets+packets_marks+0(AX)(SI*4)
+	JMP     chosen5
+
+upper9:
+	MOVQ 40(R8), R8
+
+block19:
+	SUBQ      $32, R11
+	VPMOVZXBD 32(R8), Y1
+	VPERMD    Y0, Y1, Y1
+	VPOR      (R8), Y1, Y1
+	VMOVDQU   Y1, -32(R10)(R11*1)
+	ADDQ      $40, R8
+	CMPQ      R11, $32
+	JHI       block19
+	JMP       written8
+
+tags12:
+	MOVQ    2(DI), R12
 	MOVQ    R12, -22(R10)
-	MOVBLZX 46(R8), R10
+	MOVBLZX 46(DI), R10
 	SUBQ    $14, R10
 	ADDQ    R10, R9
 	SUBQ    R10, R11
-	JMP     tagged5
+	JMP     tagged10
 
-pad8:
+pad13:
 	VPXOR   Y0, Y0, Y0
 	VMOVDQU X0, (R11)(R9*1)
 	VMOVDQU X0, 16(R11)(R9*1)
 	VMOVDQU X0, 32(R11)(R9*1)
 	MOVQ    $60, R9
-	JMP     padded6
+	JMP     padded11
+
+without14:
+	MOVQ    56(DI), R8
+	MOVWLZX 50(R8), R13
+	CMPW    R13, hashed+40(FP)
+	JHI     other4
+	MOVWLZX 48(R8), R13
+	NEGQ    R13
+	LEAQ    -32(R10)(R13*4), R13
+	MOVQ    burst_frames+0(AX)(SI*8), R14
+	CMPQ    R13, (R14)
+	JCS     other4
+	ADDQ    $1, (R11)(R12*8)
+	CMPQ    R12, $9
+	JNE     chosen5
+	SUBL    $1, 88(R11)
+	JMP     chosen5
+
+because15:
+	MOVBLZX 54(R8), R12
+	JMP     without14
+
+because16:
+	MOVQ $8, R12
+	JMP  without14
+
+because17:
+	MOVQ $9, R12
+	JMP  without14
+
+// func sendAVX2(b *burst, frames set, change uint64)
+TEXT ·sendAVX2(SB), NOSPLIT, $0-24
+	MOVQ   b+0(FP), AX
+	MOVQ   burst_node+0(AX), CX
+	MOVQ   change+16(FP), DX
+	MOVQ   frames+8(FP), BX
+	TZCNTQ BX, SI
+	MOVQ   burst_packets+packets_way+0(AX)(SI*8), DI
+	MOVQ   burst_packets+packets_body+0(AX)(SI*8), R8
+	MOVQ   burst_frames+0(AX)(SI*8), R9
+
+frame2:
+	MOVQ   SI, R10
+	BLSRQ  BX, BX
+	TZCNTQ BX, SI
+	MOVQ   DI, R11
+	MOVQ   burst_packets+packets_way+0(AX)(SI*8), DI
+	MOVQ   R8, R12
+	MOVQ   burst_packets+packets_body+0(AX)(SI*8), R8
+	MOVQ   R9, R13
+	MOVQ   burst_frames+0(AX)(SI*8), R9
+	MOVQ   16(R11), R14
+	XORQ   DX, R14
+	MOVQ   R14, -8(R12)
+	MOVQ   10(R11), R14
+	MOVQ   R14, -14(R12)
+	MOVL   burst_packets+packets_size+0(AX)(R10*4), R10
+	LEAQ   14(R10), R10
+	LEAQ   -14(R12), R14
+	CMPB   46(R11), $14
+	JNE    tags5
+
+tagged3:
+	CMPQ R10, $60
+	JCS  pad6
+
+padded4:
+	SUBQ  (R13), R14
+	MOVW  R14, 16(R13)
+	MOVL  R10, 36(R13)
+	MOVW  R10, 40(R13)
+	MOVL  40(R11), R11
+	MOVL  R11, 44(R13)
+	SHRQ  $12, R11
+	ANDQ  $0xfff0, R11
+	ADDQ  $1, 8760(CX)(R11*1)
+	ADDQ  R10, 8768(CX)(R11*1)
+	TESTQ BX, BX
+	JNE   frame2
+	RET
+
+tags5:
+	MOVQ    2(R11), R15
+	MOVQ    R15, -22(R12)
+	MOVBLZX 46(R11), R12
+	SUBQ    $14, R12
+	ADDQ    R12, R10
+	SUBQ    R12, R14
+	JMP     tagged3
+
+pad6:
+	VPXOR   Y0, Y0, Y0
+	VMOVDQU X0, (R14)(R10*1)
+	VMOVDQU X0, 16(R14)(R10*1)
+	VMOVDQU X0, 32(R14)(R10*1)
+	MOVQ    $60, R10
+	JMP     padded4
+
+// func sendIPAVX2(b *burst, frames set, ttlWord int, change uint64) (others set)
+TEXT ·sendIPAVX2(SB), NOSPLIT, $8-40
+	MOVQ   b+0(FP), AX
+	MOVQ   $0, others+32(FP)
+	MOVQ   burst_node+0(AX), CX
+	MOVQ   change+24(FP), DX
+	MOVQ   ttlWord+16(FP), BX
+	MOVQ   frames+8(FP), SI
+	TZCNTQ SI, DI
+	MOVQ   burst_packets+packets_way+0(AX)(DI*8), R8
+	MOVQ   burst_packets+packets_payload+0(AX)(DI*8), R9
+	MOVQ   burst_frames+0(AX)(DI*8), R10
+
+frame2:
+	MOVQ   DI, R11
+	BLSRQ  SI, SI
+	TZCNTQ SI, DI
+	MOVQ   R8, R12
+	MOVQ   burst_packets+packets_way+0(AX)(DI*8), R8
+	MOVQ   R9, R13
+	MOVQ   burst_packets+packets_payload+0(AX)(DI*8), R9
+	MOVQ   R10, R14
+	MOVQ   burst_frames+0(AX)(DI*8), R10
+	MOVL   burst_packets+packets_total+0(AX)(R11*4), R15
+	CMPW   R15, 44(R12)
+	JHI    other3
+	MOVL   burst_packets+packets_ttlWord+0(AX)(R11*4), R11
+	MOVL   R11, (R13)(BX*1)
+	MOVQ   16(R12), R11
+	XORQ   DX, R11
+	MOVQ   R11, -8(R13)
+	MOVQ   10(R12), R11
+	MOVQ   R11, -14(R13)
+	LEAQ   14(R15), R11
+	LEAQ   -14(R13), R15
+	CMPB   46(R12), $14
+	JNE    tags6
+
+tagged4:
+	CMPQ R11, $60
+	JCS  pad7
+
+padded5:
+	SUBQ (R14), R15
+	MOVW R15, 16(R14)
+	MOVL R11, 36(R14)
+	MOVW R11, 40(R14)
+	MOVL 40(R12), R12
+	MOVL R12, 44(R14)
+	SHRQ $12, R12
+	ANDQ $0xfff0, R12
+	ADDQ $1, 8760(CX)(R12*1)
+	ADDQ R11, 8768(CX)(R12*1)
+
+next1:
+	TESTQ SI, SI
+	JNE   frame2
+	RET
+
+other3:
+	MOVQ $0, R12
+	BTSQ R11, R12
+	ORQ  R12, others+32(FP)
+	JMP  next1
+
+tags6:
+	MOVQ    2(R12), BP
+	MOVQ    BP, -22(R13)
+	MOVBLZX 46(R12), R13
+	SUBQ    $14, R13
+	ADDQ    R13, R11
+	SUBQ    R13, R15
+	JMP     tagged4
+
+pad7:
+	VPXOR   Y0, Y0, Y0
+	VMOVDQU X0, (R15)(R11*1)
+	VMOVDQU X0, 16(R15)(R11*1)
+	VMOVDQU X0, 32(R15)(R11*1)
+	MOVQ    $60, R11
+	JMP     padded5

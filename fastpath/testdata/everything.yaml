@@ -69,7 +69,7 @@ lfib:
   - {label: 113, op: swap, out: 200, path: merge}
   - {label: 114, op: swap, out: 200, path: hooked}
   - {label: 115, op: swap, out: 200, path: entropy}
-  - {label: 116, op: swap, out: 200, via: next, push: [700, 701]}
+  - {label: 116, op: swap, out: 200, via: q, push: [700, 701]}
   - {label: 117, op: pop, path: plain}
   - {label: 118, op: pop, path: hooked, ttl_mode: pipe}
   - {label: 119, op: pop, via: flaky, backup: {path: copy}}

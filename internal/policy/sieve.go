@@ -16,8 +16,8 @@ const notIP = 64
 
 // Sieve is up to 128 rules in a row, as tables.
 type Sieve struct {
-	// Prefixes gives each destination the row of its longest prefix among the rules'. It is an array to stand in for the routing tables.
-	Prefixes [1]prefix.Table
+	// Prefixes gives each destination the row of its longest prefix among the rules'.
+	Prefixes prefix.Table
 	// The last row of each is for all other values.
 	byTable, byPort, byDSCP, byPrefix []Row
 	// first is the index of the first rule.
@@ -25,13 +25,13 @@ type Sieve struct {
 }
 
 func newSieve(rules []Rule, first int) Sieve {
-	s := Sieve{Prefixes: [1]prefix.Table{prefix.Empty()}, first: first}
+	s := Sieve{Prefixes: prefix.Empty(), first: first}
 	var edit prefix.Edit
 	var tables, ports int
 	for i, r := range rules {
 		tables, ports = max(tables, int(r.Table)+1), max(ports, int(r.Port)+1)
 		if r.Prefix.IsValid() {
-			edit.Set(&s.Prefixes[0], r.Prefix.Masked(), uint32(i+1))
+			edit.Set(&s.Prefixes, r.Prefix.Masked(), uint32(i+1))
 		}
 	}
 	s.byTable = rowsOf(rules, tables, func(r *Rule, table int) bool { return !r.HasTable || int(r.Table) == table })

@@ -2,6 +2,7 @@
 package policy
 
 import (
+	"cmp"
 	"math"
 	"net/netip"
 )
@@ -28,6 +29,8 @@ const None = -1
 type Table struct {
 	Rules  []Rule
 	Sieves []Sieve
+	// DSCPs has a bit for each value that some rule takes.
+	DSCPs uint64
 }
 
 // New returns nil for no rules.
@@ -36,6 +39,9 @@ func New(rules []Rule) *Table {
 		return nil
 	}
 	t := &Table{Rules: rules}
+	for _, r := range rules {
+		t.DSCPs |= cmp.Or(r.DSCP, math.MaxUint64)
+	}
 	for first := 0; first < len(rules); first += rowRules {
 		t.Sieves = append(t.Sieves, newSieve(rules[first:min(first+rowRules, len(rules))], first))
 	}
@@ -45,14 +51,14 @@ func New(rules []Rule) *Table {
 // MatchIPv4 returns the index of the first rule that matches, or None.
 func (t *Table) MatchIPv4(table uint32, port uint16, header *[20]byte) int {
 	return t.first(func(s *Sieve) int {
-		return s.match(table, port, header[1]>>2, s.Prefixes[0].Lookup4((*[4]byte)(header[16:])))
+		return s.match(table, port, header[1]>>2, s.Prefixes.Lookup4((*[4]byte)(header[16:])))
 	})
 }
 
 // MatchIPv6 is MatchIPv4 for IPv6.
 func (t *Table) MatchIPv6(table uint32, port uint16, header *[40]byte) int {
 	return t.first(func(s *Sieve) int {
-		return s.match(table, port, header[0]&15<<2|header[1]>>6, s.Prefixes[0].Lookup6((*[16]byte)(header[24:])))
+		return s.match(table, port, header[0]&15<<2|header[1]>>6, s.Prefixes.Lookup6((*[16]byte)(header[24:])))
 	})
 }
 

@@ -11,7 +11,7 @@ func actionRoutines() {
 			due := layer.element(0).plus(double.times(layer.element(0).size()/16), 8)
 			action := b.field("steps").element(0).plus(double, b.field("steps").element(0).size()/2)
 			heads, row := load(due.field("heads")), load(due.field("row"))
-			entry := entryAt(load(f.at("body")), first(heads))
+			entry := entryAt(f.load("body"), first(heads))
 			due.field("heads").set(heads.dropFirst())
 			f.flag(notZero)
 			due.field("row").or(named("adjacency.FormatC") << named("formatShift"))
@@ -34,7 +34,7 @@ func actionRoutines() {
 
 			// The counter of a code that is not bound is never read, so this needs no branch.
 			unknown.or(shiftedLeft(treatment.shiftRight(log2(int(named("unknown")))), f.i))
-			counters.index(code).field("Runs").count(load(f.at("length")))
+			counters.index(code).field("Runs").count(f.load("length"))
 		})
 		round().element(named("unknown")).set(unknown)
 		round().element(named("called")).set(called)

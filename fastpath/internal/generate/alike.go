@@ -35,9 +35,9 @@ func alikeRoutines() {
 		mask := loadVector(b.field("likeness.mask").index(at))
 		want := loadVector(entryAt(load(b.field("body").index(load(b.field("leader")))), at))
 		each(parameter("frames"), func(f frame) {
-			want.xor(entryAt(load(f.at("body")), at)).test(mask)
+			want.xor(entryAt(f.load("body"), at)).test(mask)
 			f.flag(zero)
-		})
+		}, "body")
 		result("worded").set(flagged(parameter("frames")))
 	})
 

@@ -4,31 +4,54 @@ package main
 type frame struct {
 	i register
 	// left has this frame and those still to come.
-	left register
-	next label
+	left   register
+	next   label
+	loaded map[string]register
 }
 
-// guessed is the set. One of all frames is loaded again behind a branch, so that a loop need not wait for the stage that made it.
-func guessed(frames operand) register {
-	r := load(frames)
-	unless(r, unequal, imm(-1), func() { r.set(imm(-1)) })
-	return r
-}
-
-// each takes a set that is not empty.
-func each(frames operand, body func(frame)) {
-	f := frame{left: guessed(frames), next: newLabel("next")}
+// each takes a set that is not empty. It loads a frame's places in the given columns a turn ahead,
+// so that what depends on them does not wait in the processor's scheduler.
+func each(frames operand, body func(frame), ahead ...string) {
+	f := frame{left: load(frames), next: newLabel("next")}
+	if len(ahead) == 0 {
+		start := newLabel("frame").here()
+		f.i = first(f.left)
+		body(f)
+		f.next.here()
+		f.left.dropFirst()
+		start.on(notZero)
+		return
+	}
+	f.loaded = map[string]register{}
+	following := frame{i: first(f.left), loaded: map[string]register{}}
+	for _, column := range ahead {
+		following.loaded[column] = load(following.at(column))
+	}
 	start := newLabel("frame").here()
-	f.i = first(f.left)
+	f.i, f.left = load(following.i), f.left.dropFirst()
+	sized("TZCNT", writes, f.left, following.i)
+	for _, column := range ahead {
+		f.loaded[column] = load(following.loaded[column])
+		following.loaded[column].set(following.at(column))
+	}
 	body(f)
 	f.next.here()
-	f.left.dropFirst()
+	test(f.left, f.left)
 	start.on(notZero)
 }
 
 // eachIfAny takes any set.
-func eachIfAny(frames register, body func(frame)) {
-	unless(frames, equal, imm(0), func() { each(frames, body) })
+func eachIfAny(frames register, body func(frame), ahead ...string) {
+	unless(frames, equal, imm(0), func() { each(frames, body, ahead...) })
+}
+
+// load returns the frame's value in a column.
+func (f frame) load(column string) register {
+	if value, isLoaded := f.loaded[column]; isLoaded {
+		delete(f.loaded, column)
+		return value
+	}
+	return load(f.at(column))
 }
 
 // at is the frame's place in a column, or in another array of the burst.
@@ -36,13 +59,20 @@ func (f frame) at(column string) place { return b.field(column).index(f.i) }
 
 // pointee is what the frame's address in a column stands for.
 func (f frame) pointee(column, typeName string) place {
-	return load(f.at(column)).memory().as(typeName)
+	return f.load(column).memory().as(typeName)
 }
 
 func (f frame) way() place { return f.pointee("way", "adjacency.Adjacency") }
 
+func (f frame) bit() register {
+	if f.loaded == nil {
+		return lowest(f.left)
+	}
+	return load(imm(0)).setBit(f.i)
+}
+
 // addTo adds the frame to a set in memory. That has each frame wait for the last, and so is for rare ones.
-func (f frame) addTo(frames place) { frames.or(lowest(f.left)) }
+func (f frame) addTo(frames place) { frames.or(f.bit()) }
 
 // passOver returns a label that adds the frame to a set, and goes on to the next.
 func (f frame) passOver(others place) label {
@@ -86,7 +116,7 @@ type group struct{ i, frames register }
 
 // eachGroup takes a set that is not empty. What it writes for a lane that is no member must do no harm.
 func eachGroup(frames operand, body func(group)) {
-	g := group{frames: guessed(frames)}
+	g := group{frames: load(frames)}
 	start := newLabel("group").here()
 	g.i = first(g.frames).and(-named("lanes"))
 	body(g)
@@ -100,26 +130,26 @@ func (g group) load(column string) vector { return loadVector(g.at(column)) }
 // lane is one frame of a group.
 type lane struct {
 	group
-	index   imm
-	doubled register
+	index imm
 }
 
 // eachLane has no loop within a group. It is for short work that does no harm for a lane that is no member.
-func eachLane(frames operand, body func(lane)) {
+// Each step is done for all lanes before the next, and may leave that a value.
+func eachLane(frames operand, steps ...func(l lane, carried register)) {
 	eachGroup(frames, func(g group) {
-		doubled := g.i.times(2)
-		for index := range named("lanes") {
-			body(lane{g, index, doubled})
+		var carried [8]register
+		for i := range carried {
+			carried[i] = newRegister()
+		}
+		for _, step := range steps {
+			for i := range carried {
+				step(lane{g, imm(i)}, carried[i])
+			}
 		}
 	})
 }
 
-func (l lane) at(column string) place {
-	if first := b.field(column).element(l.index); first.size() == 16 {
-		return first.plus(l.doubled, 8)
-	}
-	return b.field(column).element(l.index).after(l.i)
-}
+func (l lane) at(column string) place { return b.field(column).element(l.index).after(l.i) }
 
 // halves are the places of the first and the last four lanes in a column of 64 bits.
 func (g group) halves(column string) [2]place {

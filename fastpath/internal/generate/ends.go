@@ -15,7 +15,7 @@ func endRoutines() {
 	// Which frames have a second label is anyone's guess, so those get a loop of their own.
 	routine("endNested", func() {
 		each(parameter("frames"), func(f frame) {
-			depth := load(f.at("depth"))
+			depth := f.load("depth")
 			f.at("top").set(depth)
 			f.at("cut").set(depth)
 			f.at("interim.heads").set(rest(labelsOf(stackOrNone(f), depth)))
@@ -28,10 +28,10 @@ func endRoutines() {
 				f.at("cut").set(imm(0))
 				f.passOver(failed).jump()
 			})
-			further := load(f.at("interim.heads"))
+			further := f.load("interim.heads")
 			rest(further)
 			other.on(notZero)
-			entry := loadBigEndian(entryAt(load(f.at("body")), first(further)))
+			entry := loadBigEndian(entryAt(f.load("body"), first(further)))
 			seat := labels.find(entry, other)
 			other.when(seatAt(seat).field("Entry.Op"), unequal, named("lfib.Terminate"))
 			// Under a pipe, the next label brings a TTL of its own.

@@ -43,12 +43,12 @@ func hashRoutines() {
 	eachHashed := func(name string, body func(f frame, h hasher, other label)) {
 		routine(name, func() {
 			others, h := emptyResult("others"), newHasher()
-			each(parameter("frames"), func(f frame) { body(f, h, f.passOver(others)) })
+			each(parameter("frames"), func(f frame) { body(f, h, f.passOver(others)) }, "payload")
 		})
 	}
 	eachHashed("hashIPv4", func(f frame, h hasher, other label) {
 		const fragmentBits = 0xff3f
-		ip := load(f.at("payload")).memory()
+		ip := f.load("payload").memory()
 		test(ip.bytes(6, 2), imm(fragmentBits))
 		other.on(notZero)
 		other.when(f.at("total"), under, named("ipv4Length")+portsLength)
@@ -56,7 +56,7 @@ func hashRoutines() {
 	})
 	eachHashed("hashIPv6", func(f frame, h hasher, other label) {
 		other.when(f.at("total"), under, named("ipv6Length")+portsLength)
-		h.ipv6(f, load(b.field("key")), load(f.at("payload")).memory())
+		h.ipv6(f, load(b.field("key")), f.load("payload").memory())
 	})
 	eachHashed("hashUnderIPv6", func(f frame, h hasher, other label) {
 		sum, ip, size := anyLabels(f, other)
@@ -71,11 +71,11 @@ func hashRoutines() {
 		// Read from the right place, this masks as many labels as a stack has.
 		masks := data(slices.Concat(slices.Repeat([]byte{0xff, 0xff, 0xf0, 0}, 8), make([]byte, 32))).bytes(32, 4).held()
 		return func(f frame, deep label) (register, place, register) {
-			body, depth := load(f.at("body")), load(f.at("depth"))
+			body, depth := f.load("body"), f.load("depth")
 			deep.when(depth, over, imm(8))
 			ip := entryAt(body, depth).held()
 			sum := loadVector(masks.after(depth.negate())).and(body.memory()).sum()
-			return sum, ip, load(f.at("size")).plus(depth, 4)
+			return sum, ip, f.load("size").plus(depth, 4)
 		}
 	})
 	hashUnderLabels("hashSpecial", func() labelSum { return anyLabels })
@@ -85,7 +85,7 @@ func hashRoutines() {
 type labelSum func(f frame, deep label) (sum register, payload place, size register)
 
 func anyLabels(f frame, deep label) (register, place, register) {
-	s, body, depth := stackOrNone(f), load(f.at("body")), load(f.at("depth"))
+	s, body, depth := stackOrNone(f), f.load("body"), f.load("depth")
 	deep.when(depth, over, imm(16))
 	labels, bits := broadcast(labelsOf(s, depth)), lanesOf(1, 2, 4, 8, 16, 32, 64, 128)
 	block := func(labels vector, at int) vector {
@@ -93,7 +93,7 @@ func anyLabels(f frame, deep label) (register, place, register) {
 	}
 	sum := block(labels, 0).plus(block(labels.right(8), 32)).sum()
 	words := depth.add(load(s.field("payload")))
-	return sum, entryAt(body, words).held(), load(f.at("size")).plus(words.negate(), 4)
+	return sum, entryAt(body, words).held(), f.load("size").plus(words.negate(), 4)
 }
 
 // hashUnderLabels has no branch on whether the payload is whole IPv4, as that is anyone's guess. All else gets too great a length.
@@ -111,7 +111,7 @@ func hashUnderLabels(name string, ready func() labelSum) {
 			compare(total, size)
 			f.flag(over)
 			h.ipv4(f, h.withLabels(sum), ip)
-		})
+		}, "body", "depth")
 		others.or(flagged(parameter("frames")))
 	})
 }

@@ -12,7 +12,7 @@ func ipRoutines() {
 			}
 			g.at("interim.cell").set(size)
 		})
-		eachLane(parameter("frames"), func(l lane) { l.at("interim.place").set(load(load(l.at("payload")).memory().bytes(0, 4))) })
+		eachLane(parameter("frames"), func(l lane, ip register) { ip.set(l.at("payload")) }, func(l lane, ip register) { l.at("interim.place").set(load(ip.memory().bytes(0, 4))) })
 		eachGroup(parameter("frames"), func(g group) {
 			words := transposed(g, "payload", 4)
 			limit := g.pipeTTL().or(g.at("incoming")).and(lanesOf(0xff))
@@ -24,8 +24,8 @@ func ipRoutines() {
 	routine("checkIPv6", func() {
 		others := emptyResult("others")
 		each(parameter("frames"), func(f frame) {
-			other, cut := f.passOver(others), load(f.at("cut"))
-			start := entryAt(load(f.at("body")), cut).address()
+			other, cut := f.passOver(others), f.load("cut")
+			start := entryAt(f.load("body"), cut).address()
 			ip := start.memory()
 			class := loadBigEndian(ip.bytes(0, 4)).shiftRight(22).sub(imm(6 << 6))
 			other.when(class, atLeast, imm(1<<6))
@@ -35,7 +35,7 @@ func ipRoutines() {
 				// All martians start with 0xfe, 0xff or 0.
 				other.when(load(ip.bytes(address, 1)).add(imm(2)).low(1), under, imm(3))
 			}
-			target := load(f.at("target"))
+			target := f.load("target")
 			other.when(target, atLeast, b.field("prefixes").length())
 			ttl, limit := load(ip.bytes(7, 1)), load(f.at("incoming").bytes(0, 1)).or(pipeTTL(f))
 			compare(ttl, limit)
@@ -50,7 +50,7 @@ func ipRoutines() {
 			f.at("ttlWord").set(load(ip.bytes(int(named("ipv6TTLWord")), 4)))
 			f.at("ttlWord").element(3).set(ttl)
 			f.at("stamp").set(class.shiftRight(3).shiftLeft(9).or(ttl))
-		})
+		}, "body", "cut")
 	})
 }
 

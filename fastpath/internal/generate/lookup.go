@@ -18,18 +18,16 @@ func (s seats) fetch(frames operand, column string, index func(group) vector) {
 		g.at("interim.page").set(i.right(named("lfib.pageBits")).with("VPMULLD", lanesOf(named("lfib.PageSize"))))
 		g.at("interim.place").set(i.and(lanesOf(named("lfib.pageSize")-1)).with("VPMULLW", lanesOf(seatSize())).plus(reader))
 	})
-	eachLane(frames, func(l lane) {
-		seat := load(l.at("interim.place")).add(s.pageAt(l.at("interim.page")).field("seats"))
+	eachLane(frames, func(l lane, page register) { page.set(l.at("interim.page")) }, func(l lane, page register) {
+		seat := load(l.at("interim.place")).add(s.firstPage.plus(page, 1).field("seats"))
 		seat.memory().prefetch()
 		l.at(column).set(seat)
 	})
 }
 
-func (s seats) pageAt(offset place) place { return s.firstPage.plus(load(offset), 1) }
-
 // fetched returns that seat, or jumps if it is out of date.
 func (s seats) fetched(f frame, column string, stale label) register {
-	return upToDate(s.pageAt(f.at("interim.page")), load(f.at(column)), stale)
+	return upToDate(s.firstPage.plus(f.load("interim.page"), 1), f.load(column), stale)
 }
 
 // find is fetch and fetched for the label of one entry.
@@ -50,7 +48,7 @@ func handlingOf(seat register) place { return seatAt(seat).field("Entry").span("
 
 // takeEntry counts the frame in a seat, and gives it that seat's handling and label. It returns the target.
 func takeEntry(f frame, seat register) register {
-	seatAt(seat).field("Counter").count(load(f.at("length")))
+	seatAt(seat).field("Counter").count(f.load("length"))
 	f.at("handling").set(load(handlingOf(seat)))
 	f.at("out").set(load(seatAt(seat).field("Entry.Out")))
 	return load(seatAt(seat).field("Entry.Target"))
@@ -66,25 +64,26 @@ func loadWays() ways {
 	return ways{load(b.field("ways").bytes(0, 8)), load(b.field("ways").length()), b.field("wayKinds").follow()}
 }
 
-// at uses up the index.
-func (w ways) at(index register) place {
+// wayAt uses up the index.
+func wayAt(index register, first operand) place {
 	way := index.memory().as("adjacency.Adjacency")
-	index.shiftLeft(log2(way.size())).add(w.first)
+	index.shiftLeft(log2(way.size())).add(first)
 	return way
 }
 
 // give is setWay, but for sortByKind. It uses up the index, and does not wait for the way.
 func (w ways) give(f frame, index register) place {
 	f.at("interim.sorts").set(load(w.kinds.after(index)))
-	way := w.at(index)
+	way := wayAt(index, w.first)
 	f.at("way").set(index)
 	return way
 }
 
 func lookupRoutines() {
 	routine("lookUpTop", func() {
-		others, labels, ways, nothing := emptyResult("others"), seatsOf("labels"), loadWays(), load(imm(0))
+		others, labels := emptyResult("others"), seatsOf("labels")
 		labels.fetch(parameter("frames"), "topSeat", func(g group) vector { return g.load("incoming").right(12) })
+		ways, nothing := loadWays(), load(imm(0))
 		each(parameter("frames"), func(f frame) {
 			seat := labels.fetched(f, "topSeat", f.passOver(others))
 			target := takeEntry(f, seat)
@@ -92,7 +91,7 @@ func lookupRoutines() {
 			// With no branch on the operation, an entry that names no way gets the first.
 			compare(target, ways.count)
 			ways.give(f, target.setOn(atLeast, nothing))
-		})
+		}, "topSeat", "interim.page")
 
 		switched, ending, wayCount := load(imm(0)), load(imm(0)), broadcast(ways.count)
 		found := without(parameter("frames"), load(others))

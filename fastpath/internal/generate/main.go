@@ -5,6 +5,8 @@
 package main
 
 import (
+	"bytes"
+	"flag"
 	"go/types"
 	"log"
 	"os"
@@ -28,6 +30,8 @@ var (
 
 func main() {
 	log.SetFlags(0)
+	verify := flag.Bool("verify", false, "fail if the file is out of date, and write nothing")
+	flag.Parse()
 	loadPackages()
 	asm.ConstraintExpr("!purego")
 	for _, stage := range []func(){
@@ -49,7 +53,11 @@ func main() {
 	if name := regexp.MustCompile(`\b[XY](1[6-9]|[23]\d)\b`).Find(text); name != nil {
 		log.Fatalf("a routine holds too many vectors: %s needs AVX-512", name)
 	}
-	check(os.WriteFile(output, text, 0o644))
+	if !*verify {
+		check(os.WriteFile(output, text, 0o644))
+	} else if old, err := os.ReadFile(output); err != nil || !bytes.Equal(old, text) {
+		log.Fatal("fastpath/vectors_amd64.s is out of date: run go generate ./fastpath")
+	}
 }
 
 func loadPackages() {

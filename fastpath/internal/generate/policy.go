@@ -1,6 +1,16 @@
 package main
 
 func policyRoutines() {
+	routine("withDSCP", func() {
+		wanted, values := load(imm(0)), parameter("values")
+		halves := newVector().from("VPBROADCASTQ", values)
+		eachGroup(parameter("frames"), func(g group) {
+			dscp := g.load("dscp")
+			g.collect(wanted, dscp.right(5).picks(halves).with("VPSRLVD", dscp.and(lanesOf(31))).left(31))
+		})
+		result("wanted").set(wanted.and(parameter("frames")))
+	})
+
 	// As policy.Sieve.match.
 	routine("sieve", func() {
 		sieve := parameter("sieve").follow()
@@ -18,26 +28,15 @@ func policyRoutines() {
 				g.at(field.index).set(lasts[i].min(g.at(field.value)).left(log2(rows[i].size())))
 			}
 		})
-		anyPassed, matched, unmatched := zeroVector().half(), load(imm(0)), load(imm(0))
-		eachLane(parameter("frames"), func(l lane) {
-			row := func(i int) place { return rows[i].plus(load(l.at(fields[i].index)), 1) }
+		each(parameter("frames"), func(f frame) {
+			row := func(i int) place { return rows[i].plus(load(f.at(fields[i].index)), 1) }
 			passed := loadHalf(row(0)).and(row(1)).and(row(2)).and(row(3))
-			l.at("interim.passed").set(passed)
-			anyPassed.accumulate("VPOR", passed)
+			f.at("interim.passed").set(passed)
+			passed.test(passed)
+			f.flag(notZero)
 		})
-		done := newLabel("done")
-		anyPassed.test(anyPassed)
-		done.on(zero)
-		eachGroup(parameter("frames"), func(g group) {
-			// A row is four lanes, which two packings make one.
-			passed := g.at("interim.passed")
-			pair := func(i int) vector {
-				return loadVector(passed.bytes(64*i, 32)).isZero().packed(loadVector(passed.bytes(64*i+32, 32)).isZero())
-			}
-			failed := pair(0).packed(pair(1)).equals(lanesOf(-1))
-			g.collect(unmatched, loadVector(lanesOf(0, 4, 1, 5, 2, 6, 3, 7)).picks(failed))
-		})
-		matched.set(without(parameter("frames"), unmatched))
+		matched := flagged(parameter("frames"))
+		result("matched").set(matched)
 
 		firstRule, policies, meters := load(sieve.field("first")), b.field("policies").follow(), b.field("node").follow().field("Meters").follow()
 		refused := global("noVariant").address()
@@ -55,13 +54,11 @@ func policyRoutines() {
 			f.at("path").set(variant.setOn(atLeast, refused))
 			variant.memory().prefetch()
 		})
-		done.here()
-		result("matched").set(matched)
 	})
 }
 
 func wayIndex(f frame) register {
-	return load(f.at("way")).sub(b.field("ways").bytes(0, 8)).shiftRight(log2(int(sizes.Sizeof(find("adjacency.Adjacency").Type()))))
+	return f.load("way").sub(b.field("ways").bytes(0, 8)).shiftRight(log2(int(sizes.Sizeof(find("adjacency.Adjacency").Type()))))
 }
 
 func policyMeter(firstMeter place, policy register) place {

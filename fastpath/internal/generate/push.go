@@ -25,7 +25,7 @@ func taken(f frame, way place) vector {
 // checkRoom jumps unless the frame has room for a layout before its payload.
 func checkRoom(f frame, layout place, payload register, cramped label) {
 	end := payload.memory().plus(load(layout.field("Words")).negate(), 4).bytes(-int(named("overshoot")), 1).address()
-	cramped.when(end, under, f.at("frames").follow().field("Buffer"))
+	cramped.when(end, under, f.pointee("frames", "Frame").field("Buffer"))
 }
 
 // writePath is that of package fastpath. It moves the body and the size to take in the path.
@@ -57,7 +57,7 @@ func pushRoutines() {
 		others := emptyResult("others")
 		prepareFills(true)
 		each(parameter("frames"), func(f frame) {
-			layout, body, size := f.pointee("path", "adjacency.Layout"), load(f.at("body")), load(f.at("size"))
+			layout, body, size := f.pointee("path", "adjacency.Layout"), f.load("body"), f.load("size")
 			checkRoom(f, layout, body, f.passOver(others))
 			writePath(f, f.way(), layout, body, size)
 			f.at("body").set(body)
@@ -78,7 +78,7 @@ func pushRoutines() {
 			pushed := load(way.field("Count"))
 			writeLabelledHeader(way, body.sub(pushed), 16)
 			s.finish(f, way, body, size.add(pushed))
-		})
+		}, "way", "payload", "frames")
 	})
 
 	routine("sendUnderPaths", func() {
@@ -93,6 +93,6 @@ func pushRoutines() {
 			writePath(f, c.way, c.layout.memory().as("adjacency.Layout"), c.payload, c.size)
 			writeLabelledHeader(c.way, c.payload, 16)
 			newSender().finish(f, c.way, c.payload, c.size)
-		})
+		}, "way")
 	})
 }

@@ -36,13 +36,16 @@ func receiveRoutines() {
 // It returns where the row ends.
 func findRow(in place, taken func(f frame, body register), passed func(frame)) register {
 	f := frame{i: load(parameter("first")), next: newLabel("next")}
-	lie, header := load(placing(f.at("frames").follow())), load(in.field("header"))
+	lie, header := load(placing(f.pointee("frames", "Frame"))), load(in.field("header"))
 	capacity, skip := load(lie.low(2)).add(named("leastRoom")), load(lie.low(2)).add(header)
 	header.negate()
 	port, firstOctets := load(in.field("index")), load(in.field("mac").bytes(2, 4))
 
+	// As in each, the frame is loaded a turn ahead.
+	following := f.load("frames")
 	start, done := newLabel("frame").here(), newLabel("done")
-	buffer := f.at("frames").follow()
+	buffer := load(following).memory().as("Frame")
+	following.set(f.at("frames").bytes(8, 8))
 	odd := rarely("odd", func() {
 		passed(f)
 		f.next.jump()

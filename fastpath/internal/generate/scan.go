@@ -27,7 +27,7 @@ func scanRoutines() {
 		unsound, special := emptyResult("unsound"), load(imm(0))
 		labelAndBottom := newHalvesTest(0x0001ffff, 0x00010000)
 		each(parameter("frames"), func(f frame) {
-			body, other, ended := load(f.at("body")), f.passOver(unsound), newLabel("ended")
+			body, other, ended := f.load("body"), f.passOver(unsound), newLabel("ended")
 			specials, bottoms := labelAndBottom.block(body.memory())
 			test(bottoms, bottoms)
 			rarely("deeper", func() {
@@ -45,7 +45,7 @@ func scanRoutines() {
 			other.when(depth.times(4), over, f.at("size"))
 			f.at("depth").set(depth)
 			f.at("incoming").set(loadBigEndian(body.memory().bytes(0, 4)))
-			bit, kept := lowest(f.left), below(specials, depth)
+			bit, kept := f.bit(), below(specials, depth)
 			addIfAny(special, bit, kept)
 			f.at("specials").set(kept)
 		})
@@ -58,9 +58,9 @@ func scanRoutines() {
 		dataAndShort := newHalvesTest(0x07000080, 0x00000080)
 		nothing := zeroVector()
 		each(parameter("frames"), func(f frame) {
-			s, body, depth := f.at("stacks"), load(f.at("body")), load(f.at("depth"))
+			s, body, depth := f.at("stacks"), f.load("body"), f.load("depth")
 			s.span("inScope", "reach", "kept", "entropy", "pointing", "payload").set(nothing)
-			s.span("reach", "kept").set(load(f.at("cut")).multiply(imm(0x101)))
+			s.span("reach", "kept").set(f.load("cut").multiply(imm(0x101)))
 			noteFormats(s, body, depth, dataAndShort)
 			heads := walkSpecials(f, s, body, depth, rarely("unsound", func() {
 				f.addTo(unsound)
@@ -97,7 +97,7 @@ func noteFormats(s place, body, depth register, t halvesTest) {
 
 // walkSpecials is the first loop of stack.walk. It returns the sub-stacks' entries after Format A.
 func walkSpecials(f frame, s place, body, depth register, unsound label) (heads register) {
-	pending, heads, spans, span := load(f.at("specials")), load(imm(0)), load(imm(0)), newRegister()
+	pending, heads, spans, span := f.load("specials"), load(imm(0)), load(imm(0)), newRegister()
 	start, spanned, walked := newLabel("special").here(), newLabel("spanned"), newLabel("walked")
 	at := first(pending)
 	value := loadBigEndian(entryAt(body, at)).shiftRight(12)
@@ -137,7 +137,7 @@ func walkSpecials(f frame, s place, body, depth register, unsound label) (heads 
 
 // skipData is the second.
 func skipData(f frame, unsound label) {
-	s, body := f.at("stacks"), load(f.at("body"))
+	s, body := f.at("stacks"), f.load("body")
 	heads, long := load(s.field("heads")), load(s.field("long"))
 	data := load(s.field("data")).and(heads)
 	start := newLabel("long").here()

@@ -25,7 +25,7 @@ func writeLabelledHeader(way place, body register, distance int) {
 
 // finish follows the writing of the header, and adds any tags to that.
 func (s sender) finish(f frame, way place, body, size register) {
-	buffer, tagged, padded := f.at("frames").follow(), newLabel("tagged"), newLabel("padded")
+	buffer, tagged, padded := f.pointee("frames", "Frame"), newLabel("tagged"), newLabel("padded")
 	length, start := size.offsetBy(imm(ethernetLength())), body.offsetBy(-imm(ethernetLength()))
 	rarely("tags", func() {
 		room := int(named("adjacency.HeaderRoom"))
@@ -67,24 +67,24 @@ func (s sender) counter(deviceAndPort register) place {
 
 // lowerTTL is the end of forwardIP.
 func lowerTTL(f frame, ip, offset register) {
-	ip.memory().plus(offset, 1).bytes(0, 4).set(load(f.at("ttlWord")))
+	ip.memory().plus(offset, 1).bytes(0, 4).set(f.load("ttlWord"))
 }
 
 // fittingPayload returns a frame's way, its payload and that payload's size, or jumps if that does not fit.
 func fittingPayload(f frame, long label) (way place, payload, size register) {
-	way, size = f.way(), load(f.at("total"))
+	way, size = f.way(), f.load("total")
 	long.when(size, over, way.field("Room"))
-	return way, load(f.at("payload")), size
+	return way, f.load("payload"), size
 }
 
 func sendRoutines() {
 	routine("send", func() {
 		s, change := newSender(), load(parameter("change"))
 		each(parameter("frames"), func(f frame) {
-			way, body := f.way(), load(f.at("body"))
+			way, body := f.way(), f.load("body")
 			writeHeader(way, body, change)
-			s.finish(f, way, body, load(f.at("size")))
-		})
+			s.finish(f, way, body, f.load("size"))
+		}, "way", "body", "frames")
 	})
 
 	routine("sendIP", func() {
@@ -94,6 +94,6 @@ func sendRoutines() {
 			lowerTTL(f, ip, ttlWord)
 			writeHeader(way, ip, change)
 			s.finish(f, way, ip, size)
-		})
+		}, "way", "payload", "frames")
 	})
 }

@@ -17,12 +17,12 @@ func newLayer(index imm) layer { return layer{index, load(imm(0)), load(imm(0))}
 
 // describe is dueSubStack.describe for some entries, which it uses up.
 func (l layer) describe(f frame, s place, entries register, scope string) {
-	bit := lowest(f.left)
+	bit := f.bit()
 	heads := entries.and(s.field("heads"))
 	addIfAny(l.due, bit, heads)
 	at := first(heads)
 	// idle is all ones for the no-op.
-	opcode := load(entryAt(load(f.at("body")), at).bytes(0, 1)).sub(named("nas.OpcodeNoOp") << 1)
+	opcode := load(entryAt(f.load("body"), at).bytes(0, 1)).sub(named("nas.OpcodeNoOp") << 1)
 	compare(opcode, imm(2))
 	idle := opcode.apply("SBB", opcode)
 	heads.and(heads.plus(idle, 1))

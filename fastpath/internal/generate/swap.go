@@ -41,19 +41,19 @@ func swapRoutines() {
 	routine("swapOrPop", func() {
 		frames, s := prepareTops(), newSender()
 		eachIfAny(frames, func(f frame) {
-			way, top, size := f.way(), load(f.at("interim.node")), load(f.at("interim.cell"))
+			way, top, size := f.way(), f.load("interim.node"), f.load("interim.cell")
 			f.passOver(result("others")).when(size, over, way.field("Room"))
 			entry := newTop(f, top)
 			writeLabelledHeader(way, top, ethernetLength())
 			top.memory().bytes(0, 4).set(entry)
 			s.finish(f, way, top, size)
-		})
+		}, "way", "interim.node", "frames")
 	})
 
 	routine("pushOntoStacks", func() {
 		frames, s, bottomless := prepareTops(), newSender(), loadVector(lanesOf(-1, -1, -1, -1, -1, -1, -1, ^inMemory(named("bottom"))))
 		eachIfAny(frames, func(f frame) {
-			other, way, top := f.passOver(result("others")), f.way(), load(f.at("interim.node"))
+			other, way, top := f.passOver(result("others")), f.way(), f.load("interim.node")
 			// A label of the route's own is for the twin.
 			other.when(way.field("Takes").element(0), unequal, imm(0))
 			hopByHop := f.at("hopByHop")
@@ -61,7 +61,7 @@ func swapRoutines() {
 			copied := load(table.bytes(0, 1).after(load(hopByHop.field("index"))))
 			other.when(copied, equal, named("adjacency.Unplaced"))
 			pushed := load(way.field("Count")).add(copied)
-			size := load(f.at("interim.cell")).add(pushed)
+			size := f.load("interim.cell").add(pushed)
 			other.when(size, over, load(way.field("MTU")))
 			block := bottomless.and(entryAt(top, load(hopByHop.field("end"))).bytes(-32, 32))
 
@@ -76,6 +76,6 @@ func swapRoutines() {
 			formatA.bytes(-16, 16).set(labels)
 			writeLabelledHeader(way, top.sub(pushed), 16)
 			s.finish(f, way, top, size)
-		})
+		}, "way", "interim.node")
 	})
 }
