@@ -1,9 +1,6 @@
 package fastpath
 
-import (
-	"github.com/mna-lsr/mna-lsr/lfib"
-	"github.com/mna-lsr/mna-lsr/nas"
-)
+import "github.com/mna-lsr/mna-lsr/nas"
 
 const (
 	// fewestAlike is the number of frames from which one reading for all can pay, and probes of them are tried first.
@@ -176,22 +173,4 @@ func maskStack(mask, entries nas.Stack) (labels set) {
 		at += span
 	}
 	return labels
-}
-
-// trafficOf counts frames and their bytes. It remembers the last sum, as the alike run one action after another.
-func (b *burst) trafficOf(frames set) lfib.Counter {
-	if frames != b.summed {
-		b.summed, b.summedBytes = frames, b.sumLengths(frames)
-	}
-	return lfib.Counter{Packets: uint64(frames.count()), Bytes: b.summedBytes}
-}
-
-func (b *burst) sumLengths(frames set) (bytes uint64) {
-	if hasVectors {
-		return sumLengthsAVX2(b, frames)
-	}
-	for ; frames != 0; frames = frames.rest() {
-		bytes += uint64(b.length[frames.first()])
-	}
-	return bytes
 }

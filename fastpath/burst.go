@@ -66,7 +66,7 @@ type burst struct {
 	// calls has a row for actions in the stack, and one for those after it.
 	calls    [2][width]roles.Call
 	outcomes [width]roles.Outcome
-	// steps are the actions of the round in hand, which lie in one layer of due.
+	// steps are the actions of the round in hand, which lie in one layer of due. The alike have one for all.
 	steps      [width]step
 	sharedStep step
 	layer      int

@@ -1,6 +1,8 @@
 package fastpath
 
 import (
+	"unsafe"
+
 	"github.com/mna-lsr/mna-lsr/internal/adjacency"
 	"github.com/mna-lsr/mna-lsr/lfib"
 	"github.com/mna-lsr/mna-lsr/nas"
@@ -9,7 +11,8 @@ import (
 // popped is 0 for Swap, and 1 for Pop and PHP.
 func popped(op lfib.Op) uint32 { return uint32(op >> 1) }
 
-func handlingOf(entry *lfib.Entry) handling { return handling{op: entry.Op, mode: entry.Mode} }
+// handlingOf is one load. To put it together from bytes would stall the next.
+func handlingOf(entry *lfib.Entry) handling { return *(*handling)(unsafe.Pointer(&entry.Op)) }
 
 // lookUp finds the label that forwards each frame, or that none does.
 func (b *burst) lookUp(frames set) {

@@ -74,14 +74,19 @@ func (b *burst) receive(count int) {
 }
 
 // rowPort returns the port for a row that starts with a frame: the frame's VLAN if the next one shares that, or else the untagged one.
+// Where many VLANs take turns, there is none.
 func (b *burst) rowPort(first, count int) *port {
 	f, next := b.frames[first&63], b.frames[min(first+1, count-1)&63]
 	if int(f.Device) >= len(b.devices) || f.Segments != 1 || !hasRoom(f) {
 		return nil
 	}
 	in, tags := b.devices[f.Device].portOf(dataOf(f))
-	if tags > 1 || tags == 1 && (!hasRoom(next) || (dataOf(next)+14).uint16()&vlanBits != in.VLAN) {
+	switch {
+	case tags == 0:
+	case !hasRoom(next) || !isTag((dataOf(next) + 12).uint16()):
 		in = b.devices[f.Device].untagged
+	case tags > 1 || (dataOf(next)+14).uint16()&vlanBits != in.VLAN:
+		return nil
 	}
 	if in == nil || in.Circuit != nil || in.Down {
 		return nil

@@ -1465,7 +1465,7 @@ group2:
 	MOVQ       burst_packets+packets_topSeat+0(AX)(R9*8), R10
 	MOVL       burst_interim+interim_page+0(AX)(R9*4), R11
 
-frame4:
+frame3:
 	MOVQ    R9, R12
 	BLSRQ   R8, R8
 	TZCNTQ  R8, R9
@@ -1493,9 +1493,9 @@ frame4:
 	ADDQ    DX, R13
 	MOVQ    R13, burst_packets+packets_way+0(AX)(R12*8)
 
-next3:
+next4:
 	TESTQ        R8, R8
-	JNE          frame4
+	JNE          frame3
 	MOVQ         $0, CX
 	MOVQ         $0, DX
 	VMOVD        BX, X0
@@ -1565,7 +1565,7 @@ other5:
 	MOVQ $0, R13
 	BTSQ R12, R13
 	ORQ  R13, others+16(FP)
-	JMP  next3
+	JMP  next4
 
 DATA constant35<>+0(SB)/8, $0x0000001800000018
 DATA constant35<>+8(SB)/8, $0x0000001800000018
@@ -1654,7 +1654,7 @@ TEXT ·withWordsAVX2(SB), NOSPLIT, $0-32
 	TZCNTQ  DX, BX
 	MOVQ    burst_packets+packets_body+0(AX)(BX*8), SI
 
-frame2:
+frame1:
 	MOVQ      BX, DI
 	BLSRQ     DX, DX
 	TZCNTQ    DX, BX
@@ -1664,7 +1664,7 @@ frame2:
 	VPTEST    Y0, Y2
 	SETEQ     burst_interim+interim_flags+0(AX)(DI*1)
 	TESTQ     DX, DX
-	JNE       frame2
+	JNE       frame1
 	VMOVDQU   burst_interim+interim_flags+32(AX), Y0
 	VPSLLD    $7, Y0, Y0
 	VPMOVMSKB Y0, CX
@@ -2233,7 +2233,7 @@ TEXT ·checkIPv6AVX2(SB), NOSPLIT, $0-24
 	MOVQ   burst_packets+packets_body+0(AX)(DX*8), BX
 	MOVL   burst_packets+packets_cut+0(AX)(DX*4), SI
 
-frame2:
+frame1:
 	MOVQ    DX, DI
 	BLSRQ   CX, CX
 	TZCNTQ  CX, DX
@@ -2287,16 +2287,16 @@ frame2:
 	ORQ     R12, R10
 	MOVL    R10, burst_packets+packets_stamp+0(AX)(DI*4)
 
-next1:
+next2:
 	TESTQ CX, CX
-	JNE   frame2
+	JNE   frame1
 	RET
 
 other3:
 	MOVQ $0, R8
 	BTSQ DI, R8
 	ORQ  R8, others+16(FP)
-	JMP  next1
+	JMP  next2
 
 // func matchRoutesAVX2(b *burst, frames set) (longer set)
 TEXT ·matchRoutesAVX2(SB), NOSPLIT, $0-24
@@ -2617,7 +2617,7 @@ TEXT ·matchPrefixesAVX2(SB), NOSPLIT, $0-32
 	TZCNTQ DX, BX
 	MOVL   burst_packets+packets_trie+0(AX)(BX*4), SI
 
-frame2:
+frame1:
 	MOVQ    BX, DI
 	BLSRQ   DX, DX
 	TZCNTQ  DX, BX
@@ -2638,7 +2638,7 @@ frame2:
 	MOVL    R9, burst_interim+interim_cell+0(AX)(DI*4)
 	MOVQ    R8, burst_interim+interim_node+0(AX)(DI*8)
 	TESTQ   DX, DX
-	JNE     frame2
+	JNE     frame1
 	MOVQ    $0, CX
 	MOVQ    frames+8(FP), DX
 
@@ -2859,7 +2859,7 @@ group2:
 	MOVQ       burst_packets+packets_routeSeat+0(AX)(R8*8), R9
 	MOVL       burst_interim+interim_page+0(AX)(R8*4), R10
 
-frame4:
+frame3:
 	MOVQ       R8, R11
 	BLSRQ      DI, DI
 	TZCNTQ     DI, R8
@@ -2889,9 +2889,9 @@ frame4:
 	MOVQ       R12, burst_packets+packets_way+0(AX)(R11*8)
 	PREFETCHT0 (R12)
 
-next3:
+next4:
 	TESTQ DI, DI
-	JNE   frame4
+	JNE   frame3
 	MOVQ  others+16(FP), CX
 	ANDNQ frames+8(FP), CX, CX
 	MOVQ  $0, DX
@@ -2917,7 +2917,7 @@ other5:
 	MOVQ $0, R12
 	BTSQ R11, R12
 	ORQ  R12, others+16(FP)
-	JMP  next3
+	JMP  next4
 
 // func takeActionsAVX2(b *burst, frames set, layer *[64]dueSubStack, r *round) (more set)
 TEXT ·takeActionsAVX2(SB), NOSPLIT, $0-40
@@ -3014,7 +3014,7 @@ TEXT ·hashIPv4AVX2(SB), NOSPLIT, $0-24
 	TZCNTQ SI, DI
 	MOVQ   burst_packets+packets_payload+0(AX)(DI*8), R8
 
-frame2:
+frame1:
 	MOVQ    DI, R9
 	BLSRQ   SI, SI
 	TZCNTQ  SI, DI
@@ -3039,16 +3039,16 @@ frame2:
 	SHRQ    $32, DX
 	MOVL    DX, burst_packets+packets_flow+0(AX)(R9*4)
 
-next1:
+next2:
 	TESTQ SI, SI
-	JNE   frame2
+	JNE   frame1
 	RET
 
 other3:
 	MOVQ $0, DX
 	BTSQ R9, DX
 	ORQ  DX, others+16(FP)
-	JMP  next1
+	JMP  next2
 
 DATA constant43<>+0(SB)/8, $0x9e3779b97f4a7c15
 GLOBL constant43<>(SB), RODATA|NOPTR, $8
@@ -3063,7 +3063,7 @@ TEXT ·hashIPv6AVX2(SB), NOSPLIT, $0-24
 	TZCNTQ SI, DI
 	MOVQ   burst_packets+packets_payload+0(AX)(DI*8), R8
 
-frame2:
+frame1:
 	MOVQ    DI, R9
 	BLSRQ   SI, SI
 	TZCNTQ  SI, DI
@@ -3102,16 +3102,16 @@ frame2:
 	SHRQ    $32, DX
 	MOVL    DX, burst_packets+packets_flow+0(AX)(R9*4)
 
-next1:
+next2:
 	TESTQ SI, SI
-	JNE   frame2
+	JNE   frame1
 	RET
 
 other3:
 	MOVQ $0, DX
 	BTSQ R9, DX
 	ORQ  DX, others+16(FP)
-	JMP  next1
+	JMP  next2
 
 // func hashUnderIPv6AVX2(b *burst, frames set) (others set)
 TEXT ·hashUnderIPv6AVX2(SB), NOSPLIT, $0-24
@@ -3123,7 +3123,7 @@ TEXT ·hashUnderIPv6AVX2(SB), NOSPLIT, $0-24
 	TZCNTQ SI, DI
 	MOVQ   burst_packets+packets_payload+0(AX)(DI*8), R8
 
-frame2:
+frame1:
 	MOVQ         DI, R9
 	BLSRQ        SI, SI
 	TZCNTQ       SI, DI
@@ -3214,9 +3214,9 @@ frame2:
 	SHRQ         $32, DX
 	MOVL         DX, burst_packets+packets_flow+0(AX)(R9*4)
 
-next1:
+next2:
 	TESTQ SI, SI
-	JNE   frame2
+	JNE   frame1
 	VZEROUPPER
 	RET
 
@@ -3224,7 +3224,7 @@ other3:
 	MOVQ $0, DX
 	BTSQ R9, DX
 	ORQ  DX, others+16(FP)
-	JMP  next1
+	JMP  next2
 
 DATA constant44<>+0(SB)/8, $0x00f0ffff00f0ffff
 DATA constant44<>+8(SB)/8, $0x00f0ffff00f0ffff
@@ -3244,7 +3244,7 @@ TEXT ·hashPlainAVX2(SB), NOSPLIT, $0-24
 	MOVQ   burst_packets+packets_body+0(AX)(R8*8), R9
 	MOVL   burst_packets+packets_depth+0(AX)(R8*4), R10
 
-frame2:
+frame1:
 	MOVQ         R8, R11
 	BLSRQ        DI, DI
 	TZCNTQ       DI, R8
@@ -3293,9 +3293,9 @@ frame2:
 	SHRQ         $32, DX
 	MOVL         DX, burst_packets+packets_flow+0(AX)(R11*4)
 
-next1:
+next2:
 	TESTQ     DI, DI
-	JNE       frame2
+	JNE       frame1
 	VMOVDQU   burst_interim+interim_flags+32(AX), Y0
 	VPSLLD    $7, Y0, Y0
 	VPMOVMSKB Y0, CX
@@ -3313,7 +3313,7 @@ other3:
 	MOVQ $0, DX
 	BTSQ R11, DX
 	ORQ  DX, others+16(FP)
-	JMP  next1
+	JMP  next2
 
 DATA constant45<>+0(SB)/8, $0x00f0ffff00f0ffff
 DATA constant45<>+8(SB)/8, $0x00f0ffff00f0ffff
@@ -3342,7 +3342,7 @@ TEXT ·hashSpecialAVX2(SB), NOSPLIT, $0-24
 	MOVQ   burst_packets+packets_body+0(AX)(DI*8), R8
 	MOVL   burst_packets+packets_depth+0(AX)(DI*4), R9
 
-frame2:
+frame1:
 	MOVQ         DI, R10
 	BLSRQ        SI, SI
 	TZCNTQ       SI, DI
@@ -3416,9 +3416,9 @@ frame2:
 	SHRQ         $32, DX
 	MOVL         DX, burst_packets+packets_flow+0(AX)(R10*4)
 
-next1:
+next2:
 	TESTQ     SI, SI
-	JNE       frame2
+	JNE       frame1
 	VMOVDQU   burst_interim+interim_flags+32(AX), Y0
 	VPSLLD    $7, Y0, Y0
 	VPMOVMSKB Y0, CX
@@ -3436,7 +3436,7 @@ other3:
 	MOVQ $0, DX
 	BTSQ R10, DX
 	ORQ  DX, others+16(FP)
-	JMP  next1
+	JMP  next2
 
 // func takeSharesAVX2(b *burst, frames set) (others set)
 TEXT ·takeSharesAVX2(SB), NOSPLIT, $0-24
@@ -3449,7 +3449,7 @@ TEXT ·takeSharesAVX2(SB), NOSPLIT, $0-24
 	TZCNTQ SI, DI
 	MOVQ   burst_packets+packets_way+0(AX)(DI*8), R8
 
-frame2:
+frame1:
 	MOVQ    DI, R9
 	BLSRQ   SI, SI
 	TZCNTQ  SI, DI
@@ -3479,9 +3479,9 @@ frame2:
 	CMOVLEQ burst_packets+packets_out+0(AX)(R9*4), R10
 	MOVL    R10, burst_packets+packets_out+0(AX)(R9*4)
 
-next1:
+next2:
 	TESTQ SI, SI
-	JNE   frame2
+	JNE   frame1
 	MOVQ  others+16(FP), CX
 	ANDNQ frames+8(FP), CX, CX
 	MOVQ  $0, DX
@@ -3507,7 +3507,7 @@ other3:
 	MOVQ $0, R10
 	BTSQ R9, R10
 	ORQ  R10, others+16(FP)
-	JMP  next1
+	JMP  next2
 
 // func swapOrPopAVX2(b *burst, frames set) (others set, bare set)
 TEXT ·swapOrPopAVX2(SB), NOSPLIT, $0-32
@@ -3581,7 +3581,7 @@ group1:
 	MOVQ         burst_interim+interim_node+0(AX)(BX*8), DI
 	MOVQ         burst_frames+0(AX)(BX*8), R8
 
-frame4:
+frame3:
 	MOVQ    BX, R9
 	BLSRQ   CX, CX
 	TZCNTQ  CX, BX
@@ -3621,9 +3621,9 @@ padded7:
 	ADDQ $1, 8760(DX)(R10*1)
 	ADDQ R9, 8768(DX)(R10*1)
 
-next3:
+next4:
 	TESTQ CX, CX
-	JNE   frame4
+	JNE   frame3
 
 skip2:
 	VZEROUPPER
@@ -3633,7 +3633,7 @@ other5:
 	MOVQ $0, R10
 	BTSQ R9, R10
 	ORQ  R10, others+16(FP)
-	JMP  next3
+	JMP  next4
 
 tags8:
 	MOVQ    2(R10), R14
@@ -3748,7 +3748,7 @@ group1:
 	MOVQ         burst_packets+packets_way+0(AX)(BX*8), SI
 	MOVQ         burst_interim+interim_node+0(AX)(BX*8), DI
 
-frame4:
+frame3:
 	MOVQ         BX, R8
 	BLSRQ        CX, CX
 	TZCNTQ       CX, BX
@@ -3815,9 +3815,9 @@ padded7:
 	ADDQ $1, 8760(DX)(R9*1)
 	ADDQ R11, 8768(DX)(R9*1)
 
-next3:
+next4:
 	TESTQ CX, CX
-	JNE   frame4
+	JNE   frame3
 
 skip2:
 	VZEROUPPER
@@ -3827,7 +3827,7 @@ other5:
 	MOVQ $0, R9
 	BTSQ R8, R9
 	ORQ  R9, others+16(FP)
-	JMP  next3
+	JMP  next4
 
 tags8:
 	MOVQ    2(R9), R13
@@ -4154,7 +4154,7 @@ group1:
 	MOVQ    burst_packets+packets_payload+0(AX)(SI*8), R8
 	MOVQ    burst_frames+0(AX)(SI*8), R9
 
-frame3:
+frame2:
 	MOVQ         SI, R10
 	BLSRQ        BX, BX
 	TZCNTQ       BX, SI
@@ -4201,9 +4201,9 @@ padded6:
 	ADDQ $1, 8760(CX)(R11*1)
 	ADDQ R10, 8768(CX)(R11*1)
 
-next2:
+next3:
 	TESTQ BX, BX
-	JNE   frame3
+	JNE   frame2
 	VZEROUPPER
 	RET
 
@@ -4211,7 +4211,7 @@ other4:
 	MOVQ $0, R11
 	BTSQ R10, R11
 	ORQ  R11, others+24(FP)
-	JMP  next2
+	JMP  next3
 
 tags7:
 	MOVQ    2(R11), R15
@@ -4280,7 +4280,7 @@ group1:
 	TZCNTQ   CX, DX
 	MOVQ     burst_packets+packets_way+0(AX)(DX*8), BX
 
-frame3:
+frame2:
 	MOVQ    DX, SI
 	BLSRQ   CX, CX
 	TZCNTQ  CX, DX
@@ -4357,9 +4357,9 @@ padded11:
 	ADDQ $1, 8760(R8)(DI*1)
 	ADDQ R9, 8768(R8)(DI*1)
 
-next2:
+next3:
 	TESTQ CX, CX
-	JNE   frame3
+	JNE   frame2
 	VZEROUPPER
 	RET
 
@@ -4367,7 +4367,7 @@ other4:
 	MOVQ $0, DI
 	BTSQ SI, DI
 	ORQ  DI, others+48(FP)
-	JMP  next2
+	JMP  next3
 
 policy6:
 	MOVQ    burst_packets+packets_path+0(AX)(SI*8), R8
@@ -4561,7 +4561,7 @@ TEXT ·sendAVX2(SB), NOSPLIT, $0-24
 	MOVQ   burst_packets+packets_body+0(AX)(SI*8), R8
 	MOVQ   burst_frames+0(AX)(SI*8), R9
 
-frame2:
+frame1:
 	MOVQ   SI, R10
 	BLSRQ  BX, BX
 	TZCNTQ BX, SI
@@ -4598,7 +4598,7 @@ padded4:
 	ADDQ  $1, 8760(CX)(R11*1)
 	ADDQ  R10, 8768(CX)(R11*1)
 	TESTQ BX, BX
-	JNE   frame2
+	JNE   frame1
 	RET
 
 tags5:
@@ -4631,7 +4631,7 @@ TEXT ·sendIPAVX2(SB), NOSPLIT, $8-40
 	MOVQ   burst_packets+packets_payload+0(AX)(DI*8), R9
 	MOVQ   burst_frames+0(AX)(DI*8), R10
 
-frame2:
+frame1:
 	MOVQ   DI, R11
 	BLSRQ  SI, SI
 	TZCNTQ SI, DI
@@ -4672,16 +4672,16 @@ padded5:
 	ADDQ $1, 8760(CX)(R12*1)
 	ADDQ R11, 8768(CX)(R12*1)
 
-next1:
+next2:
 	TESTQ SI, SI
-	JNE   frame2
+	JNE   frame1
 	RET
 
 other3:
 	MOVQ $0, R12
 	BTSQ R11, R12
 	ORQ  R12, others+32(FP)
-	JMP  next1
+	JMP  next2
 
 tags6:
 	MOVQ    2(R12), BP

@@ -61,7 +61,6 @@ func (r register) xor(o operand) register      { return r.apply("XOR", o) }
 func (r register) multiply(o operand) register { return r.apply("IMUL", o) }
 func (r register) shiftLeft(by imm) register   { return r.apply("SHL", by) }
 func (r register) shiftRight(by imm) register  { return r.apply("SHR", by) }
-func (r register) clearBit(o operand) register { return r.apply("BTR", o) }
 func (r register) setBit(o operand) register   { return r.apply("BTS", o) }
 
 func (r register) invert() register {
