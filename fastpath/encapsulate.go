@@ -12,7 +12,7 @@ func (b *burst) encapsulate() {
 		// The frame has been counted as received, and its actions see it as it will leave.
 		i := frames.first()
 		b.length[i] = max(uint32(b.adjacency(i).HeaderLength)+b.size[i], shortestFrame)
-		copied |= frames.lowest().when(b.push(frames.first()).Copies > 1)
+		copied |= frames.lowest().when(b.push(i).Copies > 1)
 	}
 	for round, frames := 0, b.hooked&b.live; frames != 0; round, frames = round+1, frames&b.live {
 		var calling, witnessing set

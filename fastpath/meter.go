@@ -5,7 +5,6 @@ import (
 
 	"github.com/mna-lsr/mna-lsr/internal/adjacency"
 	"github.com/mna-lsr/mna-lsr/internal/datapath"
-	"github.com/mna-lsr/mna-lsr/internal/policy"
 	"github.com/mna-lsr/mna-lsr/lfib"
 	"github.com/mna-lsr/mna-lsr/nas"
 )
@@ -18,7 +17,6 @@ type meters struct {
 	// closed has that of each unmetered frame.
 	closed [width]address
 	// These stand in for what a push lacks, so that a packet needs no branch for it.
-	noPolicy        policy.Tally //nolint:unused // The assembly uses it.
 	noTokens        int64
 	noSlice, noFlow lfib.Counter
 }

@@ -10,7 +10,7 @@ func (b *burst) enterPseudowires(frames set) {
 			b.leave(frames.lowest())
 			continue
 		}
-		macs := *(*[12]byte)(dataOf(b.frames[frames.first()]).pointer())
+		macs := *(*[12]byte)(dataOf(b.frames[i]).pointer())
 		b.setPayload(i, b.body[i]-ethernetLength, int(b.size[i])+ethernetLength, 255)
 		*(*[12]byte)(b.body[i].pointer()), b.handling[i].mode = macs, lfib.Pipe
 	}

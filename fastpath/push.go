@@ -57,7 +57,7 @@ func (b *burst) pushedHash(i int) uint32 {
 	if b.hashed.has(i) {
 		return b.flow[i]
 	}
-	words := int(b.push(i & 63).Words)
+	words := int(b.push(i).Words)
 	payload := b.body[i].word(words).bytes(int(b.size[i]) - 4*words)
 	if b.circuits.has(i) {
 		return b.circuitHash(payload)

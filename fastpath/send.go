@@ -31,7 +31,7 @@ func typeChange(etherType uint16) uint64 {
 func (b *burst) send(frames set, etherType uint16) {
 	for ; frames != 0; frames = frames.rest() {
 		i := frames.first()
-		b.sendFrame(b.frames[frames.first()], b.adjacency(i), b.body[i], uint16(b.size[i]), etherType)
+		b.sendFrame(b.frames[i], b.adjacency(i), b.body[i], uint16(b.size[i]), etherType)
 	}
 }
 

@@ -76,13 +76,11 @@ func (a Adjacency) WithPush(push *Push, tc uint8, hasTC, ownLabel bool) Adjacenc
 	a.Kind, a.more, a.Count = Long, unsafe.Pointer(push), 4*push.Words
 	a.Room = a.MTU - a.Count
 	labels, takes := nas.Stack(a.Labels[:]), nas.MaskTCTTL
-	labels.Set(len(labels)-1, nas.NewLabel(push.LastLabel, 0, 0))
 	if push.Hashed {
 		a.Kind = Hashed
 	} else if push.Bare && int(push.Words) <= len(labels) {
 		a.Kind = Short
 		copy(labels, push.Last.Words[BlockWords-len(labels):])
-		labels.Set(len(labels)-1, labels.At(len(labels)-1).WithLabel(push.LastLabel))
 	}
 	if hasTC {
 		takes = nas.NewLabel(0, 0, 255)
@@ -90,10 +88,11 @@ func (a Adjacency) WithPush(push *Push, tc uint8, hasTC, ownLabel bool) Adjacenc
 			labels.Set(i, labels.At(i)|nas.NewLabel(0, tc&7, 0))
 		}
 	}
+	lastLabel := push.LastLabel
 	if ownLabel {
-		takes |= nas.MaskLabel
-		labels.Set(len(labels)-1, a.last().WithLabel(0))
+		takes, lastLabel = takes|nas.MaskLabel, 0
 	}
+	labels.Set(len(labels)-1, a.last().WithLabel(lastLabel))
 	binary.BigEndian.PutUint32(a.Takes[:], uint32(takes))
 	return a
 }

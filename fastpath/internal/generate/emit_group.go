@@ -45,10 +45,7 @@ func (g group) halves(column string) [2]place {
 	return [2]place{g.at(column), g.at(column).bytes(32, 32)}
 }
 
-func (g group) members() vector {
-	bits := lanesOf(1, 2, 4, 8, 16, 32, 64, 128)
-	return broadcast(shiftedRight(g.frames, g.i)).and(bits).equals(bits)
-}
+func (g group) members() vector { return broadcast(shiftedRight(g.frames, g.i)).bitMask() }
 
 // update writes the lanes of a mask.
 func (g group) update(column string, mask, value vector) {

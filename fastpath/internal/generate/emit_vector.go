@@ -88,6 +88,12 @@ func (v vector) equalHalves(o operand) vector { return v.with("VPCMPEQW", o) }
 func (v vector) equalBytes(o operand) vector  { return v.with("VPCMPEQB", o) }
 func (v vector) isZero() vector               { return v.equals(lanesOf(0)) }
 
+// bitMask takes a set in each lane, and has the lanes that its first eight bits name.
+func (v vector) bitMask() vector {
+	bits := lanesOf(1, 2, 4, 8, 16, 32, 64, 128)
+	return v.and(bits).equals(bits)
+}
+
 // exceeds is signed, and atLeast is not.
 func (v vector) exceeds(o operand) vector { return v.with("VPCMPGTD", o) }
 func (v vector) atLeast(o operand) vector { return v.max(o).equals(v) }

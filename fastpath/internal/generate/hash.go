@@ -87,9 +87,9 @@ type labelSum func(f frame, deep label) (sum register, payload place, size regis
 func anyLabels(f frame, deep label) (register, place, register) {
 	s, body, depth := stackOrNone(f), f.load("body"), f.load("depth")
 	deep.when(depth, over, imm(16))
-	labels, bits := broadcast(labelsOf(s, depth)), lanesOf(1, 2, 4, 8, 16, 32, 64, 128)
+	labels := broadcast(labelsOf(s, depth))
 	block := func(labels vector, at int) vector {
-		return labels.and(bits).equals(bits).and(body.memory().bytes(at, 32)).and(lanesOf(named("datapath.LabelBits")))
+		return labels.bitMask().and(body.memory().bytes(at, 32)).and(lanesOf(named("datapath.LabelBits")))
 	}
 	sum := block(labels, 0).plus(block(labels.right(8), 32)).sum()
 	words := depth.add(load(s.field("payload")))

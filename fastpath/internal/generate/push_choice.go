@@ -13,7 +13,6 @@ type pathChoice struct {
 }
 
 func (c pathChoice) choose() {
-
 	testBit(load(parameter("matched")), c.i)
 	rarely("policy", c.applyPolicy).on(carry)
 	push := c.layout.set(c.way.field("more")).memory().as("adjacency.Push")

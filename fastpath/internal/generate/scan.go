@@ -78,17 +78,16 @@ func scanRoutines() {
 
 // noteFormats marks in data the entries that could be of Format D, and in long those without a NAL.
 func noteFormats(s place, body, depth register, t halvesTest) {
-	fields, done := []string{"data", "long"}, newLabel("noted")
+	done := newLabel("noted")
 	data, short := t.block(body.memory())
-	s.field(fields[0]).set(data)
-	s.field(fields[1]).set(short)
+	s.field("data").set(data)
+	s.field("long").set(short)
 	rarely("deeper", func() {
 		at := load(imm(blockEntries))
 		again := newLabel("block").here()
 		data, short := t.block(entryAt(body, at))
-		for i, found := range []register{data, short} {
-			s.field(fields[i]).or(shiftedLeft(found, at))
-		}
+		s.field("data").or(shiftedLeft(data, at))
+		s.field("long").or(shiftedLeft(short, at))
 		again.when(at.add(imm(blockEntries)), under, depth)
 		done.jump()
 	}).when(depth, over, imm(blockEntries))
