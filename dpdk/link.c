@@ -77,12 +77,27 @@ typedef uint16_t mbuf_state __attribute__((vector_size(16), may_alias));
 #define STATE_INDEX(field) ((offsetof(struct rte_mbuf, field) - offsetof(struct rte_mbuf, data_off)) / sizeof(uint16_t))
 _Static_assert(offsetof(struct rte_mbuf, data_off) % 16 == 0 && STATE_INDEX(ol_flags) == 4, "an mbuf's state has moved");
 
-// are_plain takes the bits that any frame has and that all have. It reports whether each is in one piece, with its port and no flags.
-static inline bool are_plain(mbuf_state in_any, mbuf_state in_all, uint16_t port)
+// claim sees to it that a frame is freed unless it is given a Dest, and returns the bits in which its state is not the given one.
+static inline mbuf_state claim(struct rte_mbuf *m, mbuf_state plain)
 {
+	route_of(m)->dest = LSR_DISCARD;
+	return *(const mbuf_state *)&m->data_off ^ plain;
+}
+
+// claim_all reports whether each frame is in one piece, with its port and no flags.
+// It takes four at a time, so that no frame waits for the last one's result.
+static inline bool claim_all(struct rte_mbuf **frames, uint32_t count, uint16_t port)
+{
+	mbuf_state plain = {0}, apart = {0};
+	plain[STATE_INDEX(nb_segs)] = 1;
+	plain[STATE_INDEX(port)] = port;
+	struct rte_mbuf **const end = frames + count;
+	for (; end - frames >= 4; frames += 4)
+		apart |= ((claim(frames[0], plain) | claim(frames[1], plain)) | (claim(frames[2], plain) | claim(frames[3], plain)));
+	for (; frames < end; frames++)
+		apart |= claim(*frames, plain);
 	const size_t flags = STATE_INDEX(ol_flags);
-	return in_any[STATE_INDEX(nb_segs)] == 1 && in_any[STATE_INDEX(port)] == port && in_all[STATE_INDEX(port)] == port &&
-		(in_any[flags] | in_any[flags + 1] | in_any[flags + 2] | in_any[flags + 3]) == 0;
+	return (apart[STATE_INDEX(nb_segs)] | apart[STATE_INDEX(port)] | apart[flags] | apart[flags + 1] | apart[flags + 2] | apart[flags + 3]) == 0;
 }
 
 static inline uint32_t ask_driver(const struct lsr_rx *rx, struct rte_mbuf **frames)
@@ -103,19 +118,11 @@ static inline uint32_t receive_queue(const struct lsr_rx *rx, struct rte_mbuf **
 	if (unlikely(barred(rx->device) & LSR_STOPPED))
 		return 0;
 	const uint32_t count = ask_driver(rx, frames);
-	mbuf_state in_any = {0}, in_all = ~in_any;
-#pragma GCC unroll 4
-	for (uint32_t i = 0; i < count; i++) {
-		const mbuf_state state = *(const mbuf_state *)&frames[i]->data_off;
-		in_any |= state;
-		in_all &= state;
-		route_of(frames[i])->dest = LSR_DISCARD;
-	}
 	if (!rx->device->copies) {
 		for (uint32_t i = 0; i < count; i++)
 			rte_prefetch0(rte_pktmbuf_mtod(frames[i], void *));
 	}
-	if (!are_plain(in_any, in_all, rx->index))
+	if (!claim_all(frames, count, rx->index))
 		adopt(frames, count, rx->index);
 	*rx->packets += count;
 	return count;
@@ -238,6 +245,16 @@ static void sort_and_deliver(struct lsr_link *link, const struct lsr_layout *lay
 	}
 }
 
+static inline bool all_go_to(uint16_t dest, struct rte_mbuf **frames, uint32_t count)
+{
+#pragma GCC unroll 8
+	for (uint32_t i = 0; i < count; i++) {
+		if (route_of(frames[i])->dest != dest)
+			return false;
+	}
+	return true;
+}
+
 static inline void dispatch(struct lsr_link *link, const struct lsr_layout *layout)
 {
 	struct rte_mbuf **frames = link->frames;
@@ -246,14 +263,8 @@ static inline void dispatch(struct lsr_link *link, const struct lsr_layout *layo
 	if (count == 0)
 		return;
 	const uint16_t dest = route_of(frames[0])->dest;
-	uint16_t in_any = dest, in_all = dest;
-#pragma GCC unroll 4
-	for (uint32_t i = 1; i < count; i++) {
-		in_any |= route_of(frames[i])->dest;
-		in_all &= route_of(frames[i])->dest;
-	}
 	const struct lsr_outlet *out = outlet_of(layout, dest);
-	if (in_any == in_all && out != NULL)
+	if (out != NULL && all_go_to(dest, frames, count))
 		deliver(link, out, frames, count);
 	else
 		sort_and_deliver(link, layout, frames, count);
