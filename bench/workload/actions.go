@@ -74,11 +74,17 @@ func flagged(actionType string) kind {
 	}
 }
 
-// ioamTrace has room for one hop of four words: node, ports, seconds and microseconds (RFC 9197 §4.4).
-func ioamTrace(b *builder, index int) func() Packet {
-	const nodeID, hopWords, traceType = 0x0a0b0c, 4, 0xf00000 << 8
+// A hop has four words: node, ports, seconds and microseconds (RFC 9197 §4.4).
+const nodeID, hopWords, traceType = 0x0a0b0c, 4, 0xf00000 << 8
+
+func (b *builder) bindTrace() {
 	b.Node.ID = new(uint32(nodeID))
 	b.bind(config.Action{Name: "trace", Type: "ioam_trace", Opcode: new(boundOpcode)})
+}
+
+// ioamTrace has room for one hop.
+func ioamTrace(b *builder, index int) func() Packet {
+	b.bindTrace()
 	in, out := b.swap(index, "")
 	return func() Packet {
 		earlier := []uint32{ttlIn<<24 | b.bits(24), b.random.Uint32(), b.random.Uint32(), b.bits(19)}

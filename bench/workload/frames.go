@@ -14,8 +14,9 @@ const (
 	ethernetHeader = 14
 	etherTypeMPLS  = 0x8847
 
-	ttlIn  = 64
-	ttlOut = 63
+	ttlIn    = 64
+	ttlOut   = 63
+	tcAndTTL = 0xeff
 
 	// The fields of RFC 9994 §4.
 	bottomOfStack = 1 << 8
@@ -76,19 +77,24 @@ func (b *builder) packetTo(destination [4]byte, size int, in, want layers, runs 
 	return Packet{In: in.frame(RouterMAC, senderMAC, payload), Want: want.frame(NextHopMAC, RouterMAC, payload), Runs: runs}
 }
 
-func (l layers) frame(to, from config.MAC, payload datagram) []byte {
-	words, etherType := slices.Concat(l.stack, l.postStack), payload.etherType()
+// head is all before the payload, whose type counts only where there is no stack.
+func (l layers) head(to, from config.MAC, etherType uint16) []byte {
+	words := slices.Concat(l.stack, l.postStack)
 	if len(l.stack) > 0 {
 		words[len(l.stack)-1] |= bottomOfStack
 		etherType = etherTypeMPLS
 	}
-	frame := binary.BigEndian.AppendUint16(slices.Concat(to[:], from[:]), etherType)
+	head := binary.BigEndian.AppendUint16(slices.Concat(to[:], from[:]), etherType)
 	for _, word := range words {
-		frame = binary.BigEndian.AppendUint32(frame, word)
+		head = binary.BigEndian.AppendUint32(head, word)
 	}
+	return head
+}
+
+func (l layers) frame(to, from config.MAC, payload datagram) []byte {
 	if l.routed {
 		payload.ttl--
 	}
-	frame = append(frame, payload.bytes()...)
+	frame := append(l.head(to, from, payload.etherType()), payload.bytes()...)
 	return append(frame, make([]byte, max(Smallest-len(frame), 0))...)
 }

@@ -27,9 +27,7 @@ func underPolicies() []Workload {
 func vpnWithPolicies(matching bool) func(*builder) Traffic {
 	return func(b *builder) Traffic {
 		e := newEdge(b, customers(), variedEntries, false)
-		e.typeInPeers()
-		e.bind(config.Action{Name: "nrp", Type: "nrp"})
-		e.bind(config.Action{Name: "mark", Type: "alt_mark", Opcode: new(boundOpcode)})
+		e.bindMarking()
 		for i := range policyCount {
 			block, dscp := i-(policyCount-customerBlocks), []int(nil)
 			if block < 0 {
@@ -43,6 +41,13 @@ func vpnWithPolicies(matching bool) func(*builder) Traffic {
 		}
 		return e.frames(e.nextPolicedPacket)
 	}
+}
+
+// bindMarking readies the edge for addPolicy.
+func (e edge) bindMarking() {
+	e.typeInPeers()
+	e.bind(config.Action{Name: "nrp", Type: "nrp"})
+	e.bind(config.Action{Name: "mark", Type: "alt_mark", Opcode: new(boundOpcode)})
 }
 
 // typeInPeers stands in for discovery, as a port that replays a capture answers no probe.
@@ -71,15 +76,15 @@ func (e edge) addPolicy(number uint32, match config.PolicyMatch) {
 }
 
 func (e edge) nextPolicedPacket() Packet {
-	index := e.random.IntN(len(e.Routes))
-	packet, payload := e.routedTo(e.Routes[index].Prefix)
+	route := e.Routes[e.random.IntN(len(e.Routes))].Prefix
+	packet, payload := e.routedTo(route)
+	index := e.pathOf[route]
 	stack := e.stackOf(index, payload)
 	first := slices.IndexFunc(e.Policies, func(p config.Policy) bool {
-		return p.Match.Prefix.Contains(payload.destination) && (p.Match.DSCP == nil || slices.Contains(p.Match.DSCP, int(payload.class>>2)))
+		return (!p.Match.Prefix.IsValid() || p.Match.Prefix.Contains(payload.destination)) && (p.Match.DSCP == nil || slices.Contains(p.Match.DSCP, int(payload.class>>2)))
 	})
 	if first >= 0 {
-		tcAndTTL := pushed(payload, 0)[0]
-		stack = append(stack, hopByHop(tcAndTTL, formatC(opcodeNRP, uint32(first)), formatC(boundOpcode, uint32(first)<<2))...)
+		stack = append(stack, hopByHop(pushed(payload, 0)[0], formatC(opcodeNRP, uint32(first)), formatC(boundOpcode, uint32(first)<<2))...)
 		packet.marksAt = ethernetHeader + 4*len(stack) - 1
 	}
 	packet.Want = labelled(stack).frame(neighbourMAC(index%neighbours), RouterMAC, payload)

@@ -46,7 +46,6 @@ func (t *transit) forward(index int, under []uint32, payload datagram) Packet {
 	entry := t.LFIB[index]
 	top := t.anyEntry(entry.Label)
 	packet := Packet{In: t.arriving(labelled([]uint32{top}, under), payload)}
-	const tcAndTTL = 0xeff
 	left := slices.Clone(under)
 	switch carried := (top - 1) & tcAndTTL; {
 	case entry.Op == config.Swap:
@@ -63,10 +62,14 @@ func (t *transit) forward(index int, under []uint32, payload datagram) Packet {
 	return packet
 }
 
-// plainPacket has one to four labels, and two most often.
-func (t *transit) plainPacket(percentIPv6 int) Packet {
+// plainLabels make one to four with the top one, and two most often.
+func (t *transit) plainLabels() []uint32 {
 	further := [...]int{0, 1, 1, 2, 3}
-	return t.forward(t.random.IntN(variedEntries), t.furtherLabels(further[t.random.IntN(len(further))]), t.anyFlow(percentIPv6))
+	return t.furtherLabels(further[t.random.IntN(len(further))])
+}
+
+func (t *transit) plainPacket(percentIPv6 int) Packet {
+	return t.forward(t.random.IntN(variedEntries), t.plainLabels(), t.anyFlow(percentIPv6))
 }
 
 func (t *transit) coreTraffic() Traffic {
@@ -93,20 +96,32 @@ const (
 	opcodeLong     = 122
 )
 
-// segments has one to six labels, an HbH NAS under one of the first three, and at times an I2E NAS.
 func segments(b *builder) Traffic {
 	t := newTransit(b, 1)
 	t.bindCounters()
 	return t.frames(func() Packet {
-		labels := t.between(1, 6)
-		above := t.between(1, min(labels, 3))
-		hbh, runs := t.someActions()
-		under := slices.Concat(t.furtherLabels(above-1), hbh, t.furtherLabels(labels-above))
-		if t.percent(30) {
-			under = append(under, subStack(ttlIn, scopeI2E, formatB(opcodeEndToEnd, 0))...)
-		}
-		return t.swapOver(under, runs)
+		s := t.segmentList(t.someActions)
+		return t.swapOver(s.under, s.runs)
 	})
+}
+
+// segmentList is what lies under a top label.
+type segmentList struct {
+	under, hbh []uint32
+	// above counts the labels over the HbH NAS, with the top one.
+	above, runs int
+}
+
+// segmentList has one to six labels, an HbH NAS under one of the first three, and at times an I2E NAS.
+func (n network) segmentList(actions func() (hbh []uint32, runs int)) (s segmentList) {
+	labels := n.between(1, 6)
+	s.above = n.between(1, min(labels, 3))
+	s.hbh, s.runs = actions()
+	s.under = slices.Concat(n.furtherLabels(s.above-1), s.hbh, n.furtherLabels(labels-s.above))
+	if n.percent(30) {
+		s.under = append(s.under, subStack(ttlIn, scopeI2E, formatB(opcodeEndToEnd, 0))...)
+	}
+	return s
 }
 
 func (n network) bindCounters() {
@@ -133,18 +148,28 @@ func (n network) someActions() (nas []uint32, known int) {
 	return subStack(ttlIn, scopeHbH, formatB(opcodeFirst, n.bits(13)), rest...), 1 + known
 }
 
-// markedSlices has one of 64 policed slices and one of 500 marked flows under the top label.
-func markedSlices(b *builder) Traffic {
+const sliceCount, opcodeMark = 64, 113
+
+func (n network) bindSlices() {
 	// The policer does its sums, and no core can reach its rate.
-	const count, flows, bitsPerSecond, opcodeShortNRP, opcodeMark = 64, 500, 1_000_000_000_000, 3, 113
-	t := newTransit(b, 1)
-	t.bind(config.Action{Name: "nrp", Type: "nrp"})
-	t.bind(config.Action{Name: "mark", Type: "alt_mark", Opcode: new(opcodeMark)})
-	for selector := range uint32(count) {
-		t.Slices = append(t.Slices, config.Slice{Name: fmt.Sprint("slice", selector), Selector: new(selector), RateBPS: bitsPerSecond})
+	const bitsPerSecond = 1_000_000_000_000
+	n.bind(config.Action{Name: "nrp", Type: "nrp"})
+	n.bind(config.Action{Name: "mark", Type: "alt_mark", Opcode: new(opcodeMark)})
+	for selector := range uint32(sliceCount) {
+		n.Slices = append(n.Slices, config.Slice{Name: fmt.Sprint("slice", selector), Selector: new(selector), RateBPS: bitsPerSecond})
 	}
+}
+
+// markedFlow is one of 500.
+func (n network) markedFlow() uint32 { return formatC(opcodeMark, n.random.Uint32N(500)<<2) }
+
+// markedSlices has a policed slice and a marked flow under the top label.
+func markedSlices(b *builder) Traffic {
+	const opcodeShortNRP = 3
+	t := newTransit(b, 1)
+	t.bindSlices()
 	return t.frames(func() Packet {
-		hbh := subStack(ttlIn, scopeHbH, formatB(opcodeShortNRP, t.random.Uint32N(count)), formatC(opcodeMark, t.random.Uint32N(flows)<<2))
+		hbh := subStack(ttlIn, scopeHbH, formatB(opcodeShortNRP, t.random.Uint32N(sliceCount)), t.markedFlow())
 		return t.swapOver(append(hbh, t.furtherLabels(t.between(0, 2))...), 2)
 	})
 }

@@ -24,6 +24,7 @@ const (
 	Varied   Group = "varied"
 	Learned  Group = "learned"
 	Policies Group = "policies"
+	Mixes    Group = "mixes"
 	Trouble  Group = "trouble"
 	Targets  Group = "targets"
 	Roles    Group = "roles"
@@ -51,8 +52,8 @@ type Workload struct {
 	laps int
 }
 
-// Traffic is a workload made concrete. Its Config has one port, with no
-// device, through which frames both arrive and leave.
+// Traffic is a workload made concrete. Its Config's ports share one device, which
+// the caller is to name, and through which frames both arrive and leave.
 type Traffic struct {
 	Config  *config.Config
 	Packets []Packet
@@ -123,6 +124,7 @@ func All() []Workload {
 	}
 	all = append(all, learnedRoutes()...)
 	all = append(all, underPolicies()...)
+	all = append(all, mixes()...)
 	all = append(all, []Workload{
 		{Name: "core-faults", Title: "core with 1 % of frames malformed or expiring", Group: Trouble, Baseline: "core", whole: faultyCore},
 		{Name: "core-flap", Title: "core with a next hop that flaps ten times a second", Group: Trouble, Baseline: "core", whole: flappingCore},

@@ -121,7 +121,9 @@ func (r Router) Launch(ctx context.Context, job Job) (*RunningRouter, error) {
 func (r Router) writeConfig(path string, job Job, metrics string) error {
 	cfg := *job.Config
 	cfg.Ports = slices.Clone(cfg.Ports)
-	cfg.Ports[0].Device = job.Device
+	for i := range cfg.Ports {
+		cfg.Ports[i].Device = job.Device
+	}
 	cfg.DPDK = config.DPDK{Cores: job.Cores, Hugepages: config.HugepagesOff, Poll: config.PollAlways}
 	if r.Rests {
 		cfg.DPDK.Poll = config.PollAdaptive
