@@ -1,9 +1,8 @@
 package fastpath
 
 import (
-	"math/bits"
-
 	"github.com/mna-lsr/mna-lsr/internal/adjacency"
+	"github.com/mna-lsr/mna-lsr/lfib"
 	"github.com/mna-lsr/mna-lsr/nas"
 	"github.com/mna-lsr/mna-lsr/roles"
 )
@@ -55,43 +54,70 @@ type round [8]set
 // runInStack is one round. It returns the frames that have more actions.
 func (b *burst) runInStack(frames set) (more set) {
 	var r round
+	var inB set
 	if hasVectors {
-		more = takeActionsAVX2(b, frames, &b.due[b.layer], &r)
+		more, inB = takeActionsAVX2(b, frames, &b.due[b.layer], &r)
 	} else {
-		more = b.takeActions(frames, &b.due[b.layer], &r)
+		more, inB = b.takeActions(frames, &b.due[b.layer], &r)
+	}
+	if r[unknown] != 0 {
+		b.skipped, b.node.MNA.LastUnknown, r[unknown] = b.skipped|r[unknown], uint16(b.action[r[unknown].first()].Opcode()), 0
+	}
+	r[called] = b.runBatches(r[called], inB)
+	for rest := r[called] | r[flagged] | r[failed] | r[refused]; rest != 0; rest = rest.rest() {
+		i := rest.first()
+		b.steps[i].inStack(b.body[i]+address(b.actionAt[i]), inB.has(i), b.due[b.layer][i].scope)
+	}
+	for rest := r[failed]; rest != 0; rest = rest.rest() {
+		uncount(&b.node.Actions[b.steps[rest.first()].code].Runs, b.length[rest.first()])
 	}
 	b.treat(&r)
 	b.runFlags(r[flagged])
 	return more
 }
 
-// takeActions sorts the frames by their next action. Its twin counts those that only count at once.
-func (b *burst) takeActions(frames set, layer *[width]dueSubStack, r *round) (more set) {
-	for rest := frames; rest != 0; rest = rest.rest() {
-		i := rest.first()
-		due, word := &layer[i], b.body[i].word(layer[i].heads.first())
-		treated := b.inStackStep(&b.steps[i], word, due.row, due.scope)
-		due.heads, due.row = due.heads.rest(), due.row|rowOf(0, adjacency.FormatC)
-		r[treated&7] |= rest.lowest()
-		more |= rest.lowest().when(due.heads != 0)
+// takeActions makes each frame's next action the one in hand, sorts the frames by its treatment, and counts a run
+// of each, as the counter of a code that is not bound is never read. It also returns those whose action is in Format B.
+func (b *burst) takeActions(frames set, layer *column[dueSubStack], r *round) (more, inB set) {
+	for ; frames != 0; frames = frames.rest() {
+		i, bit := frames.first(), frames.lowest()
+		due := &layer[i]
+		at := set(due.heads).first()
+		due.heads, b.actionAt[i] = due.heads&(due.heads-1), 4*(uint32(due.start)+1+uint32(at))
+		b.action[i] = (b.body[i] + address(b.actionAt[i])).entry()
+		r[b.inStackTreatment(b.action[i], at == 0, due.scope)&7] |= bit
+		b.node.NoteRun(b.action[i].Opcode(), i, uint16(b.length[i]))
+		more, inB = more|bit.when(due.heads != 0), inB|bit.when(at == 0)
 	}
-	return more
+	return more, inB
 }
 
-// inStackStep describes the action that starts with an entry.
-func (b *burst) inStackStep(action *step, first address, row uint16, scope nas.Scope) treatment {
-	e, inC := first.entry(), roles.Format(row>>formatShift&1)
-	code := uint16(e.Opcode())
-	action.first, action.code, action.format, action.scope = first, code, roles.FormatB<<inC, scope
-	action.words, action.inFormatB = uint8(e.NAL())+1, inC == 0
-	return b.treatment(row, e.DropIfUnknown(), code)
+func (c *compiled) inStackTreatment(first nas.Entry, inB bool, scope nas.Scope) treatment {
+	return c.treatment(rowOf(scope, adjacency.Format(oneIf(!inB))), first.DropIfUnknown(), uint16(first.Opcode()))
+}
+
+// inStack describes the action that starts with an entry.
+func (s *step) inStack(first address, inB bool, scope nas.Scope) {
+	e := first.entry()
+	s.first, s.code, s.format, s.scope = first, uint16(e.Opcode()), roles.FormatC>>oneIf(inB), scope
+	s.words, s.inFormatB = uint8(e.NAL())+1, inB
+}
+
+// countAndTreat is treat for actions whose runs have not been counted.
+func (b *burst) countAndTreat(r *round) {
+	// Frames in a row with one code are summed, so that none waits for the last one's count.
+	for frames := r[counted] | r[called]; frames != 0; {
+		code, runs := b.steps[frames.first()].code, lfib.Counter{}
+		for ; frames != 0 && b.steps[frames.first()].code == code; frames = frames.rest() {
+			runs.Count(int(b.length[frames.first()]))
+		}
+		b.node.Actions[code].Runs.Add(runs)
+	}
+	b.treat(r)
 }
 
 // treat deals with the actions of a round, which steps describes.
 func (b *burst) treat(r *round) {
-	for frames := r[counted]; frames != 0; frames = frames.rest() {
-		b.node.Actions[b.steps[frames.first()].code].Runs.Count(int(b.length[frames.first()]))
-	}
 	if frames := r[unknown] | r[refused]; frames != 0 {
 		b.skipped, b.node.MNA.LastUnknown = b.skipped|r[unknown], b.steps[frames.first()].code
 	}
@@ -113,68 +139,24 @@ func (b *burst) stop(i int, reason roles.Reason) {
 	}
 }
 
-// flagCursor is the flags of an action that have yet to run.
-type flagCursor struct {
-	// word has those of the action's entry with the given index, the lowest position in its top bit.
-	word  uint32
-	entry uint8
-}
-
-// next returns the position of the next flag.
-func (c *flagCursor) next(action *step) (position int, found bool) {
-	const inC, inD = 20, 30
-	for c.word == 0 {
-		if c.entry++; c.entry == action.words {
-			return 0, false
-		}
-		c.word = action.first.word(int(c.entry)).entry().DataD() << (32 - inD)
-	}
-	position = bits.LeadingZeros32(c.word)
-	if c.word &^= 1 << 31 >> (position & 31); c.entry > 0 {
-		position += inC + inD*int(c.entry-1)
-	}
-	return position, true
-}
-
-func (b *burst) runFlags(frames set) {
-	for rest := frames; rest != 0; rest = rest.rest() {
-		c, action := &b.flags[rest.first()], &b.steps[rest.first()]
-		e := action.first.entry()
-		if c.word, c.entry, action.format = e.DataC()<<12, 0, roles.FormatFlag; action.inFormatB {
-			c.word = e.DataB() << 19
-		}
-	}
-	for ; frames != 0; frames &= b.live {
-		var r round
-		for rest := frames; rest != 0; rest = rest.rest() {
-			c, action := &b.flags[rest.first()], &b.steps[rest.first()]
-			position, found := c.next(action)
-			frames &^= rest.lowest().when(!found || c.word == 0 && c.entry+1 == action.words)
-			action.code = uint16(adjacency.FirstFlag + position)
-			r[b.treatment(rowOf(action.scope, adjacency.FormatFlag), action.first.entry().DropIfUnknown(), action.code)&7] |= rest.lowest().when(found)
-		}
-		b.treat(&r)
-	}
-}
-
 // runPostStack is one round over the headers. It returns the frames that have more actions there.
 func (b *burst) runPostStack(frames set) (more set) {
 	var r round
-	for layer := &b.due[b.layer]; frames != 0; frames = frames.rest() {
+	for ; frames != 0; frames = frames.rest() {
 		i := frames.first()
-		if due := &layer[i]; due.next != due.end {
-			treated := b.postStackStep(&b.steps[i], b.body[i], int(due.next), due)
-			due.next += uint16(b.steps[i].words)
+		if cursor := &b.cursors[b.layer][i]; cursor.next != cursor.end {
+			treated := b.postStackStep(&b.steps[i], b.body[i], int(cursor.next), b.due[b.layer][i])
+			cursor.next += uint16(b.steps[i].words)
 			r[treated&7] |= frames.lowest()
-			more |= frames.lowest().when(due.next != due.end)
+			more |= frames.lowest().when(cursor.next != cursor.end)
 		}
 	}
-	b.treat(&r)
+	b.countAndTreat(&r)
 	return more
 }
 
 // postStackStep describes the action at an index in the header of a sub-stack.
-func (b *burst) postStackStep(action *step, body address, at int, due *dueSubStack) treatment {
+func (b *burst) postStackStep(action *step, body address, at int, due dueSubStack) treatment {
 	first := body.word(at)
 	code, dropIfUnknown := uint16(first.byte()>>1), (first+1).byte() >= 128
 	if !b.settings.Dialect.ActionUBit {

@@ -1,17 +1,16 @@
 package fastpath
 
-import (
-	"github.com/mna-lsr/mna-lsr/internal/adjacency"
-	"github.com/mna-lsr/mna-lsr/lfib"
-)
+import "github.com/mna-lsr/mna-lsr/lfib"
 
 // runAlike is all the rounds of a layer, for frames that have the leader's actions.
 func (b *burst) runAlike(frames set) {
-	body, due, action := b.body[b.leader&63], &b.due[b.layer][b.leader&63], &b.sharedStep
-	for heads, row := due.heads, due.row; heads != 0; heads, row = heads.rest(), row|rowOf(0, adjacency.FormatC) {
-		b.runShared(frames&b.live, action, b.inStackStep(action, body.word(heads.first()), row, due.scope))
+	leader, action := b.leader&63, &b.sharedStep
+	body, due, header := b.body[leader], b.due[b.layer][leader], b.cursors[b.layer][leader]
+	for heads := set(due.heads); heads != 0; heads = heads.rest() {
+		action.inStack(body.word(int(due.start)+1+heads.first()), heads.has(0), due.scope)
+		b.runShared(frames&b.live, action, b.inStackTreatment(action.first.entry(), action.inFormatB, due.scope))
 	}
-	for at := int(due.next); b.dueHeaders[b.layer].has(b.leader) && at < int(due.end); at += postStackWords(body.word(at)) {
+	for at := int(header.next); b.dueHeaders[b.layer].has(leader) && at < int(header.end); at += postStackWords(body.word(at)) {
 		b.runShared(frames&b.live, action, b.postStackStep(action, body, at, due))
 	}
 }
@@ -26,7 +25,10 @@ func (b *burst) runShared(frames set, leaders *step, treated treatment) {
 	case treated == unknown:
 		b.skipped, b.node.MNA.LastUnknown = b.skipped|frames, leaders.code
 	case treated == called:
-		b.callAlike(frames, leaders, offset)
+		b.node.Actions[leaders.code].Runs.Add(b.trafficOf(frames))
+		if frames = b.runBatchAlike(frames, leaders, offset); frames != 0 {
+			b.callAlike(frames, leaders, offset)
+		}
 	default:
 		for rest := frames; rest != 0; rest = rest.rest() {
 			i := rest.first()

@@ -19,9 +19,10 @@ func addressesOf(frames []*Frame) []address { return *(*[]address)(unsafe.Pointe
 //go:nocheckptr
 func (a address) pointer() unsafe.Pointer { return unsafe.Add(nil, a) }
 
-func (a address) word(i int) address { return a + 4*address(i) }
-func (a address) byte() uint8        { return *(*uint8)(a.pointer()) }
-func (a address) uint16() uint16     { return binary.BigEndian.Uint16((*[2]byte)(a.pointer())[:]) }
+func (a address) word(i int) address  { return a + 4*address(i) }
+func (a address) byte() uint8         { return *(*uint8)(a.pointer()) }
+func (a address) setByte(value uint8) { *(*uint8)(a.pointer()) = value }
+func (a address) uint16() uint16      { return binary.BigEndian.Uint16((*[2]byte)(a.pointer())[:]) }
 func (a address) entry() nas.Entry {
 	return nas.Entry(binary.BigEndian.Uint32((*[4]byte)(a.pointer())[:]))
 }

@@ -22,20 +22,12 @@ type likeness struct {
 	mask [mostAlikeWords + blockWords][4]byte
 }
 
-// describer returns the frame whose description and due sub-stacks stand for those of a frame.
+// describer returns the frame whose due sub-stacks and headers stand for those of a frame.
 func (b *burst) describer(i int) int {
 	if b.alike.has(i) {
 		i = b.leader
 	}
 	return i & 63
-}
-
-func (b *burst) stackOf(i int) *stack     { return &b.stacks[b.describer(i)] }
-func (b *burst) headersOf(i int) *headers { return &b.headers[b.describer(i)] }
-
-// labelsOf returns the forwarding labels of a stack that is plain or has been walked.
-func (b *burst) labelsOf(i int) set {
-	return below(int(b.depth[i&63])) &^ b.stackOf(i).spans.when(b.special.has(i))
 }
 
 // findAlike walks the first frame, and finds those like it if the next few may be.
@@ -49,12 +41,12 @@ func (b *burst) findAlike(frames set) {
 			return
 		}
 	}
-	if b.walk(only(leader)) != 0 {
+	if b.depth[leader] > laneDepth || !b.walkStack(leader) {
 		return
 	}
-	all := b.specials[leader] | b.stacks[leader].spans
+	all := b.specials[leader] | b.spans.of(leader)
 	start, end := all.first(), all.last()+1
-	l.specials, l.cut, l.leastDepth, l.mostDepth, l.size = b.specials[leader], b.cut[leader], uint32(end), mostDepth, 0
+	l.specials, l.cut, l.leastDepth, l.mostDepth, l.size = b.specials[leader], b.cut[leader], uint32(end), laneDepth, 0
 	mask := nas.Stack(l.mask[start:end])
 	maskStack(mask, b.entries(leader)[start:end])
 	mask.Set(len(mask)-1, mask.At(len(mask)-1)&^bottom)
@@ -63,8 +55,22 @@ func (b *burst) findAlike(frames set) {
 	} else {
 		frames &^= b.switched
 	}
-	b.leader, b.walked = leader, only(leader)
+	b.leader = leader
 	b.alike = b.among(frames, start, end)
+	b.share(&b.spans.low, &b.entropy.low, &b.heads.low, &b.pointers.low, &b.inScope[nas.I2E].low, &b.inScope[nas.HbH].low, &b.inScope[nas.Select].low)
+}
+
+// share gives the alike the leader's values in some columns.
+func (b *burst) share(columns ...*column[uint32]) {
+	if hasVectors {
+		shareAVX2(b, b.alike, columns)
+		return
+	}
+	for _, values := range columns {
+		for frames := b.alike; frames != 0; frames = frames.rest() {
+			values[frames.first()] = values[b.leader&63]
+		}
+	}
 }
 
 // among returns the frames that fit the likeness, and are like the leader in a range of words.
@@ -113,15 +119,20 @@ func (b *burst) shareReading() (others set) {
 		alike = b.withLeadersHeader()
 	}
 	others, b.alike = b.alike.rest()&^alike, alike
-	share := func(s *set) { *s |= alike & -(*s >> (b.leader & 63) & 1) }
-	share(&b.withNAS)
-	share(&b.withHeaders)
-	share(&b.exposing)
-	for layer := 0; layer < mostDue && b.dueSets[layer]|b.dueSets[layer+1] != 0; layer++ {
-		share(&b.dueSets[layer])
-		share(&b.busy[layer])
-		share(&b.beyondRLD[layer])
-		share(&b.dueHeaders[layer])
+	if alike == 0 {
+		return others
+	}
+	b.share(&b.reach, &b.kept, &b.headerWords)
+	extend := func(s *set) { *s |= alike & -(*s >> (b.leader & 63) & 1) }
+	extend(&b.withNAS)
+	extend(&b.pointing)
+	extend(&b.withHeaders)
+	extend(&b.exposing)
+	for layer := 0; layer < mostDue && b.dueSets[layer].has(b.leader); layer++ {
+		extend(&b.dueSets[layer])
+		extend(&b.busy[layer])
+		extend(&b.beyondRLD[layer])
+		extend(&b.dueHeaders[layer])
 	}
 	return others
 }
@@ -129,10 +140,13 @@ func (b *burst) shareReading() (others set) {
 // withLeadersHeader returns those of the alike whose one header has the leader's actions. No data may say where it lies.
 func (b *burst) withLeadersHeader() set {
 	leader, l := b.leader&63, &b.likeness
-	body, s, start := b.body[leader], &b.stacks[leader], int(b.depth[leader])
-	end := start + int(s.payload)
-	for heads := s.heads; heads != 0; heads = heads.rest() {
-		if body.word(heads.first()).entry().Opcode() == b.settings.Dialect.OffsetOpcode || end > mostAlikeWords {
+	body, start := b.body[leader], int(b.depth[leader])
+	end := start + int(b.headerWords[leader])
+	if end > mostAlikeWords {
+		return 0
+	}
+	for heads := b.heads.of(leader); heads != 0; heads = heads.rest() {
+		if body.word(heads.first()).entry().Opcode() == b.settings.Dialect.OffsetOpcode {
 			return 0
 		}
 	}

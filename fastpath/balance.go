@@ -1,8 +1,6 @@
 package fastpath
 
 import (
-	"unsafe"
-
 	"github.com/mna-lsr/mna-lsr/internal/adjacency"
 	"github.com/mna-lsr/mna-lsr/internal/datapath"
 	"github.com/mna-lsr/mna-lsr/lfib"
@@ -37,25 +35,18 @@ func (b *burst) takeShares(frames set) (others set) {
 			continue
 		}
 		share := group.Share(b.flow[i])
-		way := &b.ways[share.Way]
-		if way.Kind == adjacency.Unusable {
+		if b.ways[share.Way].Kind == adjacency.Unusable {
 			others |= frames.lowest()
 			continue
 		}
-		b.way[i], b.out[i] = addressOf(way), outOf(share.Out, b.out[i])
-		b.byKind[way.Kind&7] |= frames.lowest()
+		b.out[i] = outOf(share.Out, b.out[i])
+		b.setWay(i, share.Way)
 	}
 	return others
 }
 
 // outOf is the leg's label, or the entry's if that is lfib.KeepLabel.
 func outOf(leg, entry uint32) uint32 { return leg%lfib.KeepLabel | entry&-(leg/lfib.KeepLabel) }
-
-func (b *burst) wayOf(i int) *lfib.Way { return &b.tables.Ways[b.wayIndex(i)] }
-
-func (b *burst) wayIndex(i int) uintptr {
-	return uintptr(b.way[i&63]-addressOf(&b.ways[0])) / unsafe.Sizeof(b.ways[0])
-}
 
 // pick returns nil if neither a leg nor the backup is up.
 func (b *burst) pick(group *lfib.Group, hash uint32) *lfib.Leg {
@@ -83,9 +74,9 @@ func (b *burst) chooseEarly(i int) {
 	if b.special.has(i) {
 		// The hash needs the labels and the payload. The stack is read again for the leg's operation.
 		before := b.reading
-		sound := b.read(only(i)) == 0
+		b.read(only(i))
 		// The actions of a tunnel that ends here run before the choice, and may give the entropy.
-		if b.reading = before; !sound || b.stacks[i].heads&below(int(b.top[i])) != 0 {
+		if b.reading = before; !b.live.has(i) || b.heads.of(i)&below(int(b.top[i])) != 0 {
 			b.leave(only(i))
 			return
 		}

@@ -58,11 +58,7 @@ func TestNoStageReachesPastABuffer(t *testing.T) {
 			w.rules.pipeline.Process(wanted)
 			w.path.Forward(got)
 			for i, a := range wanted {
-				// The burst path writes a push in blocks, and so may find a full buffer too small where the rules do not.
 				b := got[i]
-				if full := int(b.Capacity)-int(b.Offset) == len(arrivals[i].frame); full && b.Dest == roles.Discard {
-					continue
-				}
 				if a.Dest != b.Dest || a.Dest != roles.Discard && !bytes.Equal(a.Bytes(), b.Bytes()) {
 					t.Fatalf("received %x\nthe rules sent %x\nthe burst sent %x", arrivals[i].frame, a.Bytes(), b.Bytes())
 				}

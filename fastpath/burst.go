@@ -10,12 +10,17 @@
 //	scan.go         the bottom of the stack and the special labels
 //	lookup.go       the label's entry
 //	alike.go        one reading for stacks that differ only in labels and data
+//	stack.go        the sub-stacks and entropy pairs, and whether they are sound
 //	ends.go         stacks that end here
-//	substacks.go    validation, and which sub-stacks run and go
+//	substacks.go    which sub-stacks run and go
+//	headers.go      their post-stack headers
 //	ip.go           the header of a bare packet, or of one whose stack ends here
 //	route.go        its route
 //	watch.go        what a trace wants
 //	actions.go      the actions, in stack order
+//	flags.go        those that are flags
+//	batch.go        those that need no call
+//	calls.go        those that do
 //	balance.go      ECMP and backups
 //	edit.go         what the actions asked for, and headers that go
 //	swap.go         swap and pop
@@ -44,11 +49,13 @@ import (
 type burst struct {
 	// This comes first, where its columns are aligned for vectors.
 	packets
-	interim  interim //nolint:unused // The assembly uses it.
-	stacks   [width]stack
-	due      [mostDue + 1][width]dueSubStack
+	interim interim //nolint:unused // The assembly uses it.
+	duties
+	stacks
 	requests [width]datapath.Requests
 	frames   [width]*Frame
+	// harmless is what the assembly reads for a lane with no frame.
+	harmless address
 	sets
 
 	pipeline *roles.Pipeline
@@ -66,6 +73,7 @@ type burst struct {
 	// calls has a row for actions in the stack, and one for those after it.
 	calls    [2][width]roles.Call
 	outcomes [width]roles.Outcome
+	batch    datapath.Batch
 	// steps are the actions of the round in hand, which lie in one layer of due. The alike have one for all.
 	steps      [width]step
 	sharedStep step
@@ -74,6 +82,7 @@ type burst struct {
 	asked       bool
 	counted     [width]set
 	headers     [width]headers
+	cursors     [mostDue][width]headerCursor
 	flags       [width]flagCursor
 	firstRoutes [width]address
 	insertions  [width]datapath.Insertion
@@ -95,10 +104,10 @@ type sets struct {
 	received, looked set
 
 	labelled, ipv4, ipv6, circuits set
-	// firstRow came on one port. checked had their IPv4 header checked as they were received.
-	firstRow, checked set
-	// special have a special label. The walked have a description of their stack.
-	special, walked set
+	// checked had their IPv4 header checked as they were received.
+	checked set
+	// special have a special label, and so a description of their stack.
+	special set
 	// alike have the actions of the leader, the first of them, in the same places. Its reading stands for theirs.
 	alike  set
 	leader int
@@ -121,6 +130,8 @@ type sets struct {
 	hashed, backup set
 	// varied get another push than their way's, and hooked one whose actions have work to do. The unmetered found their meter closed.
 	varied, hooked, unmetered set
+	// The cramped have no byte to spare before their header.
+	cramped set
 	// tunnelled got a path over labels.
 	tunnelled set
 
@@ -129,18 +140,20 @@ type sets struct {
 	summedBytes uint64
 }
 
-// reading is the sets that the walk through the stacks makes.
+// reading is the sets that the reading of the sub-stacks makes.
 type reading struct {
-	withNAS, withHeaders set
-	// These have a set for each layer of burst.due. The busy have an action in the stack.
-	dueSets, busy, beyondRLD, dueHeaders [mostDue + 1]set
+	// The pointing have a sub-stack with the P bit.
+	withNAS, pointing, withHeaders set
+	// These have a set for each layer of duties.due. The busy have an action in the stack.
+	dueSets, busy, beyondRLD, dueHeaders [mostDue]set
 	// exposing pop the label over a sub-stack, and lose a header if they are shedding.
 	exposing, shedding set
 }
 
 func newBurst(pipeline *roles.Pipeline) *burst {
 	b := &burst{pipeline: pipeline, rules: pipeline.Inside()}
-	b.node = b.rules.Node()
+	b.node, b.harmless = b.rules.Node(), addressOf(b)
+	b.batch = datapath.Batch{Node: b.node, Entries: (*[width]nas.Entry)(b.action[:]), Lengths: (*[width]uint32)(b.length[:]), Requests: &b.requests}
 	b.onto.Reserve(0x10000 / 4)
 	for i := range len(b.calls) * width {
 		call := &b.calls[i/width][i%width]
@@ -149,8 +162,8 @@ func newBurst(pipeline *roles.Pipeline) *burst {
 	return b
 }
 
-// noWays lets the assembly read the first way's kind for an entry that names none.
-var noWays = []adjacency.Kind{adjacency.Unusable}
+// These give the first way, which each lane has at the start, to a table with none.
+var noWays, noKinds = []adjacency.Adjacency{{}}, []adjacency.Kind{adjacency.Unusable}
 
 // process runs the frames to completion on one version of the tables, and returns how many the rules got.
 func (b *burst) process(frames []*Frame) (ruled int) {
@@ -159,12 +172,13 @@ func (b *burst) process(frames []*Frame) (ruled int) {
 		ways, prefixes := tables.Compiled()
 		b.ways, b.wayKinds, b.policies, b.prefixes = ways.Ways, ways.Kinds, ways.Policies, prefixes
 		if len(b.ways) == 0 {
-			b.wayKinds = noWays
+			b.ways, b.wayKinds = noWays, noKinds
 		}
 		if b.rules.Settings() != b.settings {
 			b.compile(b.rules.Settings())
 		}
 	}
+	b.node.ExpectFrames(len(frames))
 	for len(frames) > 0 {
 		next := frames[:min(len(frames), longestTrain)]
 		for frames, next = frames[len(next):], b.sendTrain(next); len(next) > 0; {
@@ -178,13 +192,21 @@ func (b *burst) process(frames []*Frame) (ruled int) {
 	return ruled
 }
 
-func (b *burst) forward(count int) {
+// takeInHand forgets the last frames.
+func (b *burst) takeInHand(count int) {
 	b.sets = sets{}
 	b.live, b.node.Editing = 1<<count-1, 0
-	defer b.survive()
 	if b.asked {
 		b.requests, b.asked = [width]datapath.Requests{}, false
 	}
+	if b.hasHigh {
+		b.stacks = stacks{}
+	}
+}
+
+func (b *burst) forward(count int) {
+	b.takeInHand(count)
+	defer b.survive()
 	if b.receive(count); b.labelled&b.live != 0 {
 		b.readStacks(b.labelled & b.live)
 	}
@@ -246,10 +268,11 @@ func (b *burst) rewrite() {
 	if b.live == 0 {
 		return
 	}
-	b.popToIP(bare)
-	b.sendAll(bare&plain&b.live&^b.ipv6, etherIPv4)
-	b.sendAll(bare&plain&b.live&b.ipv6, etherIPv6)
-	b.enterPseudowires(b.circuits & b.live)
+	if bare|b.circuits != 0 {
+		b.popToIP(bare)
+		b.sendAsIP(bare & plain & b.live)
+		b.enterPseudowires(b.circuits & b.live)
+	}
 	if b.settings.Policies != nil {
 		matched = b.matchPolicies((b.routed | b.circuits) & pushing & b.live)
 	}
@@ -260,14 +283,14 @@ func (b *burst) rewrite() {
 	if b.live == 0 {
 		return
 	}
-	b.applyPolicies(matched & b.live)
-	b.forwardIP(b.routed & b.live)
+	payloads &^= b.hooked
+	b.applyPolicies(payloads & matched & b.live)
+	b.forwardIP(payloads & b.routed & b.live)
 	b.leavePseudowires(b.wired & b.live)
 	b.pushOntoPayloads(payloads & pushing & b.live)
 	b.encapsulate()
 	b.openMeters(b.unmetered & b.live)
-	b.sendAll(payloads&plain&b.live&^b.ipv6, etherIPv4)
-	b.sendAll(payloads&plain&b.live&b.ipv6, etherIPv6)
+	b.sendAsIP(payloads & plain & b.live)
 	b.sendAll(b.live, etherMPLS)
 }
 

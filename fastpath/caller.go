@@ -12,7 +12,7 @@ type caller struct{ *burst }
 
 func frameOf(site *datapath.Site) int { return int(site.Packet & 63) }
 
-func (c caller) sub(i int) *dueSubStack { return &c.due[c.layer][c.describer(i)] }
+func (c caller) sub(i int) dueSubStack { return c.due[c.layer][c.describer(i)] }
 
 func (c caller) Stack(site *datapath.Site) nas.Stack {
 	switch i := frameOf(site); {
@@ -47,8 +47,8 @@ func (c caller) OutTTL(site *datapath.Site) uint8 {
 	case !c.isPipe(c.handling[i].mode):
 	case c.foreseeWay(i).Path != nil:
 		return 255
-	case c.handling[i].op != lfib.Swap && uint32(c.stackOf(i).reach) < c.depth[i]:
-		return c.body[i].word(int(c.stackOf(i).reach)).entry().TTL()
+	case c.handling[i].op != lfib.Swap && c.reach[i] < c.depth[i]:
+		return c.body[i].word(int(c.reach[i])).entry().TTL()
 	}
 	return max(c.incoming[frameOf(site)].TTL(), 1) - 1
 }
@@ -60,7 +60,7 @@ func (c caller) Final(site *datapath.Site) bool {
 	return uint32(due.start) < cut && (due.scope == nas.Select || cut >= c.depth[i] || !c.keepsCopy(i, due))
 }
 
-func (c caller) keepsCopy(i int, due *dueSubStack) bool {
+func (c caller) keepsCopy(i int, due dueSubStack) bool {
 	entries, dialect := c.entries(i), c.settings.Dialect
 	own := nas.SubStack(entries[due.start:][:entries.Span(int(due.start))])
 	for _, item := range entries[c.cut[i]:].Items() {
@@ -81,8 +81,8 @@ func (c caller) FlowHash(site *datapath.Site) uint32 {
 
 func (c caller) Exposed(site *datapath.Site) bool {
 	i := frameOf(site)
-	start := c.sub(i).start
-	return uint32(start) > c.top[i] && start < c.stackOf(i).reach
+	start := uint32(c.sub(i).start)
+	return start > c.top[i] && start < c.reach[i]
 }
 
 func (c caller) NextHopUp(site *datapath.Site) bool {
@@ -102,13 +102,13 @@ func (c caller) NextHopUp(site *datapath.Site) bool {
 
 func (c caller) LabelsUnder(site *datapath.Site, limit int) int {
 	i := frameOf(site)
-	return min(limit, c.labelsOf(i).runAt(int(c.stackOf(i).reach)))
+	return min(limit, c.labelsOf(i).runAt(int(c.reach[i])))
 }
 
 func (c caller) Room(site *datapath.Site) (*datapath.Insertion, int) {
 	i := frameOf(site)
 	insertion := &c.insertions[i]
-	if insertion.Header = int(c.sub(i).header); !c.switched.has(i) {
+	if insertion.Header = int(c.cursors[c.layer][c.describer(i)].start); !c.switched.has(i) {
 		return insertion, 0
 	}
 	way := c.foreseeWay(i)

@@ -4,7 +4,6 @@ import (
 	"unsafe"
 
 	"github.com/mna-lsr/mna-lsr/internal/datapath"
-	"github.com/mna-lsr/mna-lsr/lfib"
 	"github.com/mna-lsr/mna-lsr/nas"
 	"github.com/mna-lsr/mna-lsr/roles"
 )
@@ -30,8 +29,8 @@ var _ = [1]int{}[(unsafe.Offsetof(roles.Call{}.Format)-unsafe.Offsetof(roles.Cal
 
 func (n *naming) word() *uint32 { return (*uint32)(unsafe.Pointer(n)) }
 
-// batch is the bits of a naming that the calls of one batch share.
-var batch = *(&naming{code: 0xffff, format: roles.FormatPostStack}).word()
+// sameCall is the bits of a naming that calls must share to be made at once.
+var sameCall = *(&naming{code: 0xffff, format: roles.FormatPostStack}).word()
 
 // panicked is the outcome of a call that did not return.
 const panicked roles.Outcome = 0xff
@@ -41,23 +40,18 @@ func (b *burst) runCalls(frames set, pushing bool) {
 	for b.asked = true; frames != 0; {
 		first, others := &b.steps[frames.first()], set(0)
 		all, entriesAt := b.callsFor(first)
-		bytes, apart := b.prepare(frames, addressOf(all), entriesAt, pushing)
-		if apart&batch != 0 {
-			others = b.outOfBatch(frames, *first.word())
-			bytes, _ = b.prepare(frames&^others, addressOf(all), entriesAt, pushing)
+		if b.prepare(frames, addressOf(all), entriesAt, pushing)&sameCall != 0 {
+			others = b.namedOtherwise(frames, *first.word())
+			b.prepare(frames&^others, addressOf(all), entriesAt, pushing)
 		}
-		count := (frames &^ others).count()
-		if frames = others; !pushing {
-			b.node.Actions[first.code].Runs.Add(lfib.Counter{Packets: uint64(count), Bytes: bytes})
-		}
-		b.callAll(all[:count])
+		b.callAll(all[:(frames &^ others).count()])
+		frames = others
 	}
 }
 
 // callAlike calls an action that lies at one offset in all the frames.
 func (b *burst) callAlike(frames set, action *step, offset address) {
 	b.asked = true
-	b.node.Actions[action.code].Runs.Add(b.trafficOf(frames))
 	all, entriesAt := b.callsFor(action)
 	named, words, inFormatB := *action.word(), int(action.words), action.inFormatB
 	for rest, next := frames, addressOf(all); rest != 0; rest, next = rest.rest(), next+callSize {
@@ -90,26 +84,26 @@ func (b *burst) callAll(calls []roles.Call) {
 	}
 }
 
-// outOfBatch returns the frames whose action cannot be called with one so named.
-func (b *burst) outOfBatch(frames set, named uint32) (others set) {
-	for rest, mask := frames, batch; rest != 0; rest = rest.rest() {
+// namedOtherwise returns the frames whose action cannot be called with one so named.
+func (b *burst) namedOtherwise(frames set, named uint32) (others set) {
+	for rest, mask := frames, sameCall; rest != 0; rest = rest.rest() {
 		others |= rest.lowest().when((*b.steps[rest.first()].word()^named)&mask != 0)
 	}
 	return others
 }
 
 // prepare fills in calls from the first on, whose entries lie at an offset.
-// It returns the frames' bytes, and the bits in which their namings differ.
-func (b *burst) prepare(frames set, next, entriesAt address, pushing bool) (bytes uint64, apart uint32) {
+// It returns the bits in which their namings differ.
+func (b *burst) prepare(frames set, next, entriesAt address, pushing bool) (apart uint32) {
 	named := *b.steps[frames.first()].word()
 	for ; frames != 0; frames = frames.rest() {
 		i := frames.first()
 		action := &b.steps[i]
 		b.prepareCall(next, i, *action.word(), action.inFormatB, pushing)
 		(*view)((next + entriesAt).pointer()).set(action.first, int(action.words))
-		next, bytes, apart = next+callSize, bytes+uint64(b.length[i]), apart|(*action.word()^named)
+		next, apart = next+callSize, apart|(*action.word()^named)
 	}
-	return bytes, apart
+	return apart
 }
 
 const callSize = address(unsafe.Sizeof(roles.Call{}))

@@ -17,7 +17,7 @@ func (b *burst) edit() {
 	}
 	// §12.3: a node without MNA gets no sub-stack on top.
 	for frames := b.exposing & b.byKind[adjacency.Plain] & b.live; frames != 0; frames = frames.rest() {
-		if i := frames.first(); b.adjacency(i).NoMNA && b.cut[i] < uint32(b.stackOf(i).reach) {
+		if i := frames.first(); b.adjacency(i).NoMNA && b.cut[i] < b.reach[i] {
 			b.leave(frames.lowest())
 		}
 	}
@@ -46,41 +46,49 @@ func (b *burst) editStack(i int) bool {
 
 // moveLabels deletes labels from under the exposed sub-stacks, and lifts others over those that stay.
 func (b *burst) moveLabels(i int, asked *datapath.Requests) bool {
-	s, labels := b.stackOf(i), b.labelsOf(i)
-	hopByHop := starts(s.inScope[nas.HbH])
-	entries, under := b.entries(i), int(s.reach)+int(asked.Delete)
-	if under < len(entries) && entries.At(under).Label() == nas.LabelMNA {
+	i &= 63
+	body, depth, labels := b.body[i], int(b.depth[i]), b.labelsOf(i)
+	from, to := int(b.kept[i]), int(b.reach[i])
+	under := to + int(asked.Delete)
+	if under < depth && body.word(under).entry().Label() == nas.LabelMNA {
 		return false
 	}
-	lifted, from, to := min(int(asked.Lift), labels.runAt(under)), int(s.kept), int(s.reach)
-	if b.handling[i].op != lfib.PHP && labels>>under != 0 {
-		if to = from; lifted > 0 && hopByHop&below(int(s.reach))>>from != 0 {
-			from += (hopByHop >> from).first()
-			to = from + entries.Span(from)
+	lifted := min(int(asked.Lift), labels.runAt(under&63))
+	if b.handling[i].op != lfib.PHP && labels>>(under&63) != 0 {
+		// Only an HbH sub-stack that labels are lifted over stays, which is most often the one exposed.
+		exposed := below(to) &^ below(from+1)
+		if stays := (b.inScope[nas.HbH].of(i) & exposed).when(lifted > 0); stays == 0 {
+			to = from
+		} else if stays != exposed {
+			from, to = stays.first()-1, firstRun(stays).last()+1
 		}
 	}
-	for _, h := range b.headersOf(i).list() {
-		if user := int(h.lastUser); b.withHeaders.has(i) && user < under && (user < from || user >= to) {
-			return false
-		}
+	if b.withHeaders.has(i) && b.headersOf(i).losesAny(under, from, to) {
+		return false
 	}
 	end := under + lifted
 	start := end - lifted - (to - from)
-	if start < end {
-		// Word by word, as they are too few for a call of copy to pay.
-		for k := range lifted {
-			b.lifted[k&63] = entries.At(under+k) &^ bottom
-		}
-		for k := 1; k <= to-from; k++ {
-			entries[end-k] = entries[to-k]
-		}
-		for k := range lifted {
-			entries.Set(start+k, b.lifted[k&63])
-		}
-		entries.Set(end-1, entries.At(end-1).WithBottom(end == len(entries)))
+	if b.cut[i] = uint32(start); start < end {
+		b.liftOver(body.word(from), body.word(to), body.word(under), body.word(end), end == depth)
 	}
-	b.cut[i] = uint32(start)
 	return true
+}
+
+// liftOver puts the labels from under to end, and then the entries from from to to, so that they end at end.
+// It goes word by word, as they are too few for a call of copy to pay.
+func (b *burst) liftOver(from, to, under, end address, isBottom bool) {
+	lifted := addressOf(&b.lifted)
+	for at := under; at < end; at, lifted = at+4, lifted+4 {
+		lifted.setEntry(at.entry() &^ bottom)
+	}
+	at := end
+	for ; to > from; at, to = at-4, to-4 {
+		(at - 4).setEntry((to - 4).entry())
+	}
+	for ; lifted > addressOf(&b.lifted); at, lifted = at-4, lifted-4 {
+		(at - 4).setEntry((lifted - 4).entry())
+	}
+	(end - 4).setEntry((end - 4).entry().WithBottom(isBottom))
 }
 
 // shedHeaders removes the headers of removed sub-stacks if they lie last and side by side, so that no offset changes.

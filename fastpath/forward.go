@@ -15,7 +15,7 @@ func (b *burst) forwardIP(frames set) {
 	}
 }
 
-// sendPayloads has the assembly do at once, for the frames that need no call, all from applyPolicies to send.
+// sendPayloads has the assembly do at once, for most frames, all from applyPolicies to send, or to encapsulate for the hooked.
 func (b *burst) sendPayloads(frames, matched set) {
 	if unrouted := frames &^ b.routed & b.byKind[adjacency.Short] &^ matched; unrouted != 0 {
 		// The last label covers what is written for a TTL.
@@ -40,10 +40,15 @@ func (b *burst) sendRouted(frames, matched set, ttlWord int, etherType uint16) {
 	}
 	hashing := frames & b.byKind[adjacency.Hashed]
 	if long := frames & (b.byKind[adjacency.Long] | matched) &^ hashing; long != 0 {
-		b.live &^= long &^ sendUnderPathsAVX2(b, long, matched, ttlWord, b.meterTime(), 0)
+		b.sendUnderPaths(long, matched, ttlWord, false)
 	}
 	if hashing != 0 {
 		b.hash(hashing)
-		b.live &^= hashing &^ sendUnderPathsAVX2(b, hashing, matched, ttlWord, b.meterTime(), 1)
+		b.sendUnderPaths(hashing, matched, ttlWord, true)
 	}
+}
+
+func (b *burst) sendUnderPaths(frames, matched set, ttlWord int, hashed bool) {
+	others, hooked := sendUnderPathsAVX2(b, frames, matched, ttlWord, b.meterTime(), uint16(oneIf(hashed)))
+	b.live, b.hooked = b.live&^(frames&^others&^hooked), b.hooked|hooked
 }

@@ -10,9 +10,8 @@ func (b *burst) hash(frames set) {
 	b.hashed |= frames
 	others := frames
 	if routed, labelled := frames&b.routed, frames&b.switched; hasVectors {
-		for rest := labelled & b.special; rest != 0; rest = rest.rest() {
-			i := rest.first()
-			labelled &^= rest.lowest().when(b.stackOf(i).entropy != 0 || b.requests[i].HasEntropy)
+		for rest := (labelled & b.acted).when(b.asked); rest != 0; rest = rest.rest() {
+			labelled &^= rest.lowest().when(b.requests[rest.first()].HasEntropy)
 		}
 		others = frames&^routed&^labelled | b.hashIP(routed, labelled)
 	}
@@ -29,15 +28,8 @@ func (b *burst) hashIP(routed, labelled set) (others set) {
 	if ipv6 := routed & b.ipv6; ipv6 != 0 {
 		others |= hashIPv6AVX2(b, ipv6)
 	}
-	var notIPv4 set
-	if plain := labelled &^ b.special; plain != 0 {
-		notIPv4 = hashPlainAVX2(b, plain)
-	}
-	if special := labelled & b.special; special != 0 {
-		notIPv4 |= hashSpecialAVX2(b, special)
-	}
-	if notIPv4 != 0 {
-		others |= hashUnderIPv6AVX2(b, notIPv4)
+	if labelled != 0 {
+		others |= hashLabelledAVX2(b, labelled)
 	}
 	return others
 }
@@ -57,10 +49,9 @@ func (b *burst) flowHash(i int) uint32 {
 	}
 	labels, payload := b.labelsOf(i), int(b.depth[i])
 	if b.special.has(i) {
-		s := b.stackOf(i)
-		payload += int(s.payload)
-		if s.entropy != 0 {
-			return b.key.MixEntropy(sumOf(b.body[i], labels&below(int(s.entropy))), b.body[i].word(int(s.entropy)).entry().Label()).Sum()
+		payload += int(b.headerWords[i])
+		if entropy := b.entropy.of(i); entropy != 0 {
+			return b.key.MixEntropy(sumOf(b.body[i], labels&below(entropy.first())), b.body[i].word(entropy.first()).entry().Label()).Sum()
 		}
 		if asked := &b.requests[i]; asked.HasEntropy {
 			return b.key.MixEntropy(sumOf(b.body[i], labels), asked.Entropy).Sum()
@@ -76,7 +67,7 @@ func (b *burst) carried(i int) []byte {
 		words = int(b.depth[i])
 	}
 	if b.withHeaders.has(i) {
-		words += int(b.stackOf(i).payload)
+		words += int(b.headerWords[i])
 	}
 	return b.body[i].word(words).bytes(int(b.size[i]) - 4*words)
 }

@@ -13,21 +13,29 @@ const (
 	ipv6TTLWord, ipv6Destination = 4, 24
 )
 
+// versionSixBit of a packet's first byte tells IPv6 from IPv4.
+const versionSixBit = 0x20
+
+// familyBit is set in the index of a trie for IPv6. The other bits are its table's.
+const familyBit = 1
+
 // checkIP sorts the payloads of the stacks that end here, and leaves the packets that cannot simply be routed.
 func (b *burst) checkIP(frames set) {
 	unchecked := frames &^ b.ipv6 &^ b.checked
+	var ipv6 set
 	if hasVectors && unchecked.count() > probes {
 		// It writes whole vectors, and so takes the checked again.
-		unchecked = checkIPv4AVX2(b, frames&^b.ipv6)
+		unchecked, ipv6 = checkIPv4AVX2(b, frames&^b.ipv6)
+	} else {
+		for rest := unchecked & b.ended; rest != 0; rest = rest.rest() {
+			ip, _ := b.rest(rest.first())
+			ipv6 |= rest.lowest().when(ip.byte()&versionSixBit != 0)
+		}
 	}
-	for rest := unchecked & b.ended; rest != 0; rest = rest.rest() {
-		// Bit 1 of the version tells 6 from 4.
-		ip, _ := b.rest(rest.first())
-		b.ipv6 |= rest.lowest() & -set(ip.byte()>>5&1)
-	}
+	b.ipv6 |= ipv6 & frames & b.ended
 	b.ipv4 = frames &^ b.ipv6
 	b.checkIPv4(unchecked &^ b.ipv6)
-	if unchecked = frames & b.ipv6; hasVectors && unchecked != 0 {
+	if unchecked = frames & b.ipv6; hasVectors && unchecked.count() > probes {
 		unchecked = checkIPv6AVX2(b, unchecked)
 	}
 	if b.checkIPv6(unchecked); b.clamps {
@@ -70,7 +78,7 @@ func (b *burst) checkIPv6(frames set) {
 			continue
 		}
 		b.payload[i], b.total[i], b.stamp[i], b.dscp[i] = ip, uint32(total), nas.NewLabel(0, class>>5, ttl-1), uint32(class>>2)
-		b.destination[i], b.trie[i] = [4]byte(header[ipv6Destination:]), 2*b.target[i]+1
+		b.destination[i], b.trie[i] = [4]byte(header[ipv6Destination:]), 2*b.target[i]|familyBit
 		b.ttlWord[i] = [4]byte{header[4], header[5], header[6], ttl - 1}
 	}
 }

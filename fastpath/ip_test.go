@@ -66,3 +66,27 @@ func TestEveryFieldOfIPv4IsChecked(t *testing.T) {
 		t.Errorf("the burst path took %d of %d forwarded frames", w.taken, w.forwarded)
 	}
 }
+
+func TestEveryFieldOfIPv6IsChecked(t *testing.T) {
+	packet := slices.Concat([]byte{0x60, 0, 0, 0, 0, 8, 17, 64}, netip.MustParseAddr("2001:db8:9::1").AsSlice(), netip.MustParseAddr("2001:db8:1::1").AsSlice(), make([]byte, 8))
+	cfg := everything(t, "")
+	cfg.Routes = append(cfg.Routes, config.Route{Prefix: netip.MustParsePrefix("::/0"), Path: "plain"})
+	w := newTwins(t, cfg)
+	for _, head := range [][]byte{{0x86, 0xdd}, {0x88, 0x47, 0, 8, 0x21, 9}, {0x88, 0x47, 0, 8, 0x31, 9}} {
+		sound := slices.Concat(ownMAC, []byte{2, 0, 0, 0, 9, 9}, head, packet)
+		for _, at := range []int{0, 1, 4, 5, 7, 8, 24, 29} {
+			for some := range 256 / 16 {
+				arrivals := slices.Repeat([]arrival{{frame: sound, ordinary: true}}, 10)
+				for value := 16 * some; value < 16*(some+1); value++ {
+					changed := slices.Clone(sound)
+					changed[len(sound)-len(packet)+at] = byte(value)
+					arrivals = append(arrivals, arrival{frame: changed})
+				}
+				w.process(t, arrivals...)
+			}
+		}
+	}
+	if w.compareEntries(t); w.taken < w.forwarded*95/100 {
+		t.Errorf("the burst path took %d of %d forwarded frames", w.taken, w.forwarded)
+	}
+}

@@ -20,20 +20,21 @@ func (b *burst) lookUp(frames set) {
 	b.looked, b.switched = frames, switched
 	if b.special != 0 {
 		b.findAlike(b.special & (switched&^b.byKind[adjacency.Mixed] | ending))
+		b.walk(b.special & b.live &^ b.alike)
 	}
-	if ending != 0 {
+	if ending &= b.live; ending != 0 {
 		b.terminate(ending)
 	}
-	if b.deep = frames &^ switched &^ b.ended; b.deep.has(b.leader) {
+	if b.deep = frames & b.live &^ switched &^ b.ended; b.deep.has(b.leader) {
 		b.alike = 0
 	}
-	b.alike, b.walked = b.alike&^b.deep, b.walked&^b.deep
+	b.alike &^= b.deep
 	for deep := b.deep; deep != 0; deep = deep.rest() {
 		if !b.lookUpDeep(deep.first()) {
 			b.leave(deep.lowest())
 		}
 	}
-	for mixed := b.byKind[adjacency.Mixed] & b.switched; mixed != 0; mixed = mixed.rest() {
+	for mixed := b.byKind[adjacency.Mixed] & b.switched & b.live; mixed != 0; mixed = mixed.rest() {
 		b.chooseEarly(mixed.first())
 	}
 }
@@ -49,7 +50,7 @@ func (b *burst) lookUpTop(frames set) (switched, ending set) {
 		seat := b.labels.Find(b.incoming[i])
 		seat.Counter.Count(int(b.length[i]))
 		entry := &seat.Entry
-		b.topSeat[i], b.handling[i], b.target[i], b.out[i] = addressOf(seat), handlingOf(entry), entry.Target, entry.Out
+		b.handling[i], b.target[i], b.out[i] = handlingOf(entry), entry.Target, entry.Out
 		if entry.Op-lfib.Swap <= lfib.PHP-lfib.Swap {
 			b.cut[i], switched = popped(entry.Op), switched|only(i)
 			b.setWay(i, entry.Target)
@@ -63,7 +64,7 @@ func (b *burst) lookUpTop(frames set) (switched, ending set) {
 func (b *burst) lookUpDeep(i int) bool {
 	i &= 63
 	body, counted, how, incoming := b.body[i], &b.counted[i], &b.handling[i], &b.incoming[i]
-	uncount(&seatAt(b.topSeat[i]).Counter, b.length[i])
+	b.uncountTop(i)
 	*counted, *how, *incoming, b.target[i] = 0, handling{}, body.entry(), b.ports[b.in[i]].Table
 	// The model of the last label that ended says whether the next one brings a TTL of its own.
 	top, depth, hasEnded, flowLabel := 0, int(b.depth[i]), false, false
@@ -121,7 +122,12 @@ func (b *burst) uncountLabels(i int) {
 		}
 		return
 	}
-	if uncount(&seatAt(b.topSeat[i]).Counter, b.length[i]); b.nested.has(i) {
+	if b.uncountTop(i); b.nested.has(i) {
 		uncount(&seatAt(b.innerSeat[i]).Counter, b.length[i])
 	}
+}
+
+// uncountTop takes a frame whose top entry is as it was received.
+func (b *burst) uncountTop(i int) {
+	uncount(&b.labels.Find(b.body[i&63].entry()).Counter, b.length[i&63])
 }

@@ -30,13 +30,12 @@ func (b *burst) meterTime() int64 {
 	return b.node.Now()
 }
 
-// meterPaths spares the calls of the hooked frames whose way's meter counts them.
+// meterPaths spares the calls of the frames whose way has a meter, if that counts them.
 func (b *burst) meterPaths(frames set) {
 	for ; frames != 0; frames = frames.rest() {
 		i := frames.firstAtOnce()
 		layout, meter := b.push(i).ForMeter, &b.node.Meters[b.wayIndex(i)%datapath.PathMeters]
 		switch {
-		case layout == nil:
 		case meter.For != layout:
 			b.unmetered, b.closed[i] = b.unmetered|only(i), addressOf(meter)
 		case b.meter(i, meter, layout):

@@ -7,13 +7,13 @@ import (
 	"github.com/mna-lsr/mna-lsr/nas"
 )
 
-// lanes is the number of frames that a vector holds.
-const lanes = 8
+// lanes is the most frames that a vector holds.
+const lanes = 16
 
 // column has one fact for each frame in hand, and room for the lanes past the last.
 type column[T any] [width + lanes]T
 
-// packets is what the stages know of the frames. It lies in columns, so that one instruction can serve eight.
+// packets is what the stages know of the frames. It lies in columns, so that one instruction can serve eight or sixteen.
 type packets struct {
 	// body is where the Ethernet header ends, and size counts the bytes from there on.
 	body column[address]
@@ -28,20 +28,20 @@ type packets struct {
 	// incoming has the incoming TC and TTL.
 	incoming column[nas.Entry]
 
-	// These are the seats that have counted the packet: of its top label, of one under that which ends here too, and of its route.
-	topSeat, innerSeat, routeSeat column[address]
-	handling                      column[handling]
+	// innerSeat has counted the packet for a label under the top one, which ends here too.
+	innerSeat column[address]
+	handling  column[handling]
 	// target is the routing table, or the pseudowire's port.
 	target, out column[uint32]
-	way         column[address]
-	flow        column[uint32]
+	// way is an offset into the ways, in bytes. It is a sound one in every lane.
+	way, flow column[uint32]
 
 	// payload is what leaves without the stack, total its length, and stamp the TC and TTL that labels over it inherit.
 	payload column[address]
 	total   column[uint32]
 	stamp   column[nas.Entry]
 
-	// An IP packet is sought in a trie by its destination, and gets the value slot there.
+	// An IP packet is sought in a trie by its destination, and gets the slot of its route there.
 	destination column[[4]byte]
 	trie, slot  column[uint32]
 	// ttlWord is the four bytes of its header that hold the TTL, as they are to leave.
@@ -52,7 +52,12 @@ type packets struct {
 	path column[address]
 	// beneath counts the entries that it lies on, for a frame that came with labels.
 	beneath, policy, marks column[uint32]
-	hopByHop               column[hopByHop]
+	// The first HbH sub-stack among those lies under so many, and has so many entries. Both are zero for none.
+	hopByHopAt, hopByHopLength column[uint32]
+
+	// The action in hand starts with the entry action, so many bytes into the body.
+	action   column[nas.Entry]
+	actionAt column[uint32]
 }
 
 // handling is an operation in a TTL mode, as they lie in an lfib.Entry.
@@ -66,16 +71,14 @@ type handling struct {
 //
 //nolint:unused // The assembly uses it.
 type interim struct {
-	matches, page, place, cell column[uint32]
-	kept, given, piped         column[uint32]
-	heads                      column[uint64]
-	node                       column[address]
-	passed                     column[policy.Row]
-	sorts, flags               [width]uint8
-}
-
-func (p *packets) adjacency(i int) *adjacency.Adjacency {
-	return (*adjacency.Adjacency)(p.way[i&63].pointer())
+	match, matches, page, place, cell column[uint32]
+	unchanged, given, piped           column[uint32]
+	openings                          column[uint64]
+	node, seat                        column[address]
+	// pending are the special labels that the walk has yet to come to. data could be of Format D, and short have no NAL.
+	pending, data, short column[uint32]
+	passed               column[policy.Row]
+	sorts, flags         [width]uint8
 }
 
 func (p *packets) push(i int) *adjacency.Push { return (*adjacency.Push)(p.path[i&63].pointer()) }

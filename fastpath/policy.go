@@ -25,7 +25,7 @@ func (b *burst) matchPolicies(frames set) (matched set) {
 	if hasVectors {
 		for k, routed := 0, frames&b.routed; k < len(b.settings.Policies.Sieves) && routed != 0; k, routed = k+1, routed&^matched {
 			sieve := &b.settings.Policies.Sieves[k]
-			b.matchLonger(matchPrefixesAVX2(b, routed, &sieve.Prefixes))
+			b.matchAll(routed, &sieve.Prefixes, familyBit)
 			matched |= sieveAVX2(b, routed, sieve)
 		}
 		frames &^= b.routed

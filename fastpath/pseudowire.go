@@ -32,7 +32,7 @@ func (b *burst) leavePseudowire(i int) bool {
 		return false
 	}
 	if s := b.headersOf(i); b.withHeaders.has(i) {
-		if b.stackOf(i).payload != 0 && after == 1 {
+		if b.headerWords[i] != 0 && after == 1 {
 			return false
 		}
 		if after = s.headersEnd(after); after != s.lastHeaderEnd() {
@@ -50,8 +50,8 @@ func (b *burst) leavePseudowire(i int) bool {
 		return false
 	}
 	macs, body := *(*[12]byte)(frame.pointer()), frame+ethernetLength
-	b.way[i], b.body[i], b.size[i] = addressOf(&out.exit), body, uint32(size)
-	b.sendAll(only(i), etherType)
+	b.live &^= only(i)
+	b.sendFrame(b.frames[i], &out.exit, body, uint16(size), etherType)
 	*(*[12]byte)((body - address(out.exit.HeaderLength)).pointer()) = macs
 	return true
 }

@@ -12,15 +12,16 @@ func (b *burst) stampOf(i int, under nas.Entry) nas.Entry {
 
 // pushOntoPayloads takes frames that are known to fit their way.
 func (b *burst) pushOntoPayloads(frames set) {
-	var hashing set
+	var hashing, metered set
 	for rest := frames; rest != 0; rest = rest.rest() {
 		i, bit := rest.first(), rest.lowest()
 		if b.varied&bit == 0 {
-			b.path[i] = addressOf(b.adjacency(i).Push())
+			path := b.adjacency(i).Push()
+			b.path[i], metered = addressOf(path), metered|bit.when(path.Hooked && path.ForMeter != nil)
 		}
 		hashing, b.hooked = hashing|bit.when(b.layout(i).Hashed), b.hooked|bit.when(b.layout(i).Hooked)
 	}
-	b.meterPaths(frames & b.hooked &^ b.varied)
+	b.meterPaths(metered)
 	for rest := hashing & b.circuits &^ b.hashed; rest != 0; rest = rest.rest() {
 		i := rest.first()
 		b.flow[i], b.hashed = b.circuitHash(b.body[i].bytes(int(b.size[i]))), b.hashed|rest.lowest()
@@ -38,7 +39,11 @@ func (b *burst) pushPaths(frames set) {
 		if path := b.layout(i); b.makeRoom(i, 4*int(path.Words)) {
 			fills := adjacency.FillsOf(b.stampOf(i, b.stamp[i]), b.adjacency(i).LastLabel(b.out[i]), adjacency.EntropyLabel(b.flow[i]))
 			fills.SetMarks(b.marks[i])
-			writePath(b.body[i], path, fills)
+			if b.cramped.has(i) {
+				path.WriteExactly(b.body[i].word(-int(path.Words)).words(int(path.Words)), &fills)
+			} else {
+				writePath(b.body[i], path, fills)
+			}
 			b.body[i], b.size[i] = b.body[i]-4*address(path.Words), b.size[i]+4*uint32(path.Words)
 		}
 	}

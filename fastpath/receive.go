@@ -1,7 +1,6 @@
 package fastpath
 
 import (
-	"cmp"
 	"unsafe"
 
 	"github.com/mna-lsr/mna-lsr/lfib"
@@ -57,7 +56,7 @@ func (b *burst) receive(count int) {
 		default:
 			receiveRowAVX2(b, first, count, in, &got)
 		}
-		b.firstRow, b.checked = cmp.Or(b.firstRow, got.taken), b.checked|got.checked
+		b.checked |= got.checked
 		b.received, b.labelled, b.special = b.received|got.taken, b.labelled|got.taken&^got.ipv4&^got.ipv6, b.special|got.special
 		b.ipv4, b.ipv6, unscanned, first = b.ipv4|got.ipv4, b.ipv6|got.ipv6, unscanned|got.unscanned, got.end
 		b.node.Ports[in.index].Received.Add(lfib.Counter{Packets: uint64(got.taken.count()), Bytes: got.bytes})
@@ -202,11 +201,4 @@ func (d *device) portOf(frame address) (in *port, tags int) {
 	}
 	// With its tags, the frame has no EtherType that another untagged port would take.
 	return d.untagged, 0
-}
-
-// setWay sorts a frame by the way with an index.
-func (b *burst) setWay(i int, index uint32) {
-	way := &b.ways[index]
-	b.way[i&63] = addressOf(way)
-	b.byKind[way.Kind&7] |= only(i)
 }

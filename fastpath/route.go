@@ -1,6 +1,8 @@
 package fastpath
 
 import (
+	"math"
+
 	"github.com/mna-lsr/mna-lsr/internal/prefix"
 	"github.com/mna-lsr/mna-lsr/lfib"
 )
@@ -27,28 +29,28 @@ func (b *burst) route(frames set) {
 	}
 }
 
-// matchRoutes gives each packet the slot of its destination's longest match.
+// matchRoutes gives each packet its destination's longest match.
 func (b *burst) matchRoutes(frames set) {
-	switch first := frames.first(); {
-	case !hasVectors:
-		for ; frames != 0; frames = frames.rest() {
-			i := frames.first()
-			b.slot[i] = b.matchIn(&b.prefixes[b.target[i]], i)
-		}
-	case frames&^b.firstRow == 0 && frames&(b.ipv6|b.ended) == 0:
-		b.matchLonger(matchTrieAVX2(b, frames, &b.prefixes[b.target[first]].V4))
-	default:
-		b.matchLonger(matchRoutesAVX2(b, frames))
+	if hasVectors {
+		b.matchAll(frames, &b.prefixes[0], math.MaxUint32)
+		return
+	}
+	for ; frames != 0; frames = frames.rest() {
+		i := frames.first()
+		b.slot[i] = b.matchIn(&b.prefixes[b.target[i]], i)
 	}
 }
 
-// matchLonger has the assembly go on past the first 24 bits.
-func (b *burst) matchLonger(longer set) {
-	if ipv4 := longer &^ b.ipv6; ipv4 != 0 {
-		matchLongIPv4AVX2(b, ipv4)
+// matchAll is matchIn for the tables from a first one on. The mask has the bits of each packet's trie that count.
+func (b *burst) matchAll(frames set, first *prefix.Table, mask uint32) {
+	// This comes first, as it writes to all the lanes of a group.
+	if ipv4 := frames &^ b.ipv6; ipv4 != 0 {
+		if longer := matchShortIPv4AVX2(b, ipv4, first, mask); longer != 0 {
+			matchLongIPv4AVX2(b, longer, first, mask)
+		}
 	}
-	if ipv6 := longer & b.ipv6; ipv6 != 0 {
-		matchLongIPv6AVX2(b, ipv6)
+	if ipv6 := frames & b.ipv6; ipv6 != 0 {
+		matchIPv6AVX2(b, ipv6, first, mask)
 	}
 }
 
@@ -64,7 +66,7 @@ func (b *burst) takeRoutes(frames set) (others set) {
 	for ; frames != 0; frames = frames.rest() {
 		i := frames.first()
 		seat := b.routes.Find(b.slot[i])
-		if b.routeSeat[i] = addressOf(seat); seat.Entry.Op != lfib.Forward {
+		if seat.Entry.Op != lfib.Forward {
 			others |= frames.lowest()
 			continue
 		}
@@ -77,7 +79,7 @@ func (b *burst) takeRoutes(frames set) (others set) {
 
 // takeOtherRoute serves a blackhole, and a route into a table that forwards the packet.
 func (b *burst) takeOtherRoute(i int) bool {
-	seat := seatAt(b.routeSeat[i])
+	seat := b.routes.Find(b.slot[i])
 	switch {
 	case seat.Entry.Op == lfib.Blackhole:
 		b.blackholed |= only(i)
@@ -97,7 +99,7 @@ func (b *burst) takeOtherRoute(i int) bool {
 
 func (b *burst) uncountRoute(i int) {
 	if b.routed.has(i) {
-		uncount(&seatAt(b.routeSeat[i]).Counter, b.length[i])
+		uncount(&b.routes.Find(b.slot[i]).Counter, b.length[i])
 	}
 	if b.leaked.has(i) {
 		uncount(&seatAt(b.firstRoutes[i]).Counter, b.length[i])

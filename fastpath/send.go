@@ -5,7 +5,6 @@ import (
 	"math/bits"
 
 	"github.com/mna-lsr/mna-lsr/internal/adjacency"
-	"github.com/mna-lsr/mna-lsr/roles"
 )
 
 // mostPadding is written after a short frame. Receiving, and the reading of headers, see to the room.
@@ -16,11 +15,16 @@ func (b *burst) sendAll(frames set, etherType uint16) {
 	if b.live &^= frames; frames == 0 {
 		return
 	}
-	if hasVectors {
-		sendAVX2(b, frames, typeChange(etherType))
-	} else {
-		b.send(frames, etherType)
+	if roomy := frames &^ b.cramped; hasVectors && roomy != 0 {
+		sendAVX2(b, roomy, typeChange(etherType))
+		frames &^= roomy
 	}
+	b.send(frames, etherType)
+}
+
+func (b *burst) sendAsIP(frames set) {
+	b.sendAll(frames&^b.ipv6, etherIPv4)
+	b.sendAll(frames&b.ipv6, etherIPv6)
 }
 
 // typeChange turns the last eight bytes of a header for MPLS into those of one for an EtherType.
@@ -36,34 +40,17 @@ func (b *burst) send(frames set, etherType uint16) {
 }
 
 func (b *burst) sendFrame(f *Frame, way *adjacency.Adjacency, body address, size, etherType uint16) {
-	header := (*[adjacency.HeaderRoom]byte)((body - adjacency.HeaderRoom).pointer())
-	*header = way.Header
-	binary.BigEndian.PutUint16(header[adjacency.HeaderRoom-2:], etherType)
+	if header := way.Header(); body-address(f.Buffer) >= adjacency.HeaderRoom {
+		*(*[adjacency.HeaderRoom]byte)((body - adjacency.HeaderRoom).pointer()) = *header
+	} else {
+		copy((body - address(way.HeaderLength)).bytes(int(way.HeaderLength)), header[adjacency.HeaderRoom-way.HeaderLength:])
+	}
+	binary.BigEndian.PutUint16((body - 2).bytes(2), etherType)
 	length := size + uint16(way.HeaderLength)
 	if length < shortestFrame {
 		*(*[mostPadding]byte)((body + address(size)).pointer()), length = [mostPadding]byte{}, shortestFrame
 	}
 	f.Offset, f.Length, f.Total = uint16(body-address(f.Buffer))-uint16(way.HeaderLength), length, uint32(length)
 	f.Dest, f.OutPort = way.Device, way.Port
-	b.node.Sent(way.Port).Count(int(length))
-}
-
-// overshoot is the most that is written before a push: a block's blanks, or a header.
-const overshoot = 4 * adjacency.BlockWords
-
-// makeRoom sees to it that so many bytes and the overshoot fit before the body. It moves the body if the buffer's tail has the room.
-func (b *burst) makeRoom(i int, bytes int) bool {
-	f := b.frames[i&63]
-	start := int(b.body[i] - address(f.Buffer))
-	short := bytes + overshoot - start
-	if short <= 0 {
-		return true
-	}
-	if start+short+int(b.size[i]) > int(f.Capacity) {
-		b.discard(only(i), roles.NoHeadroom)
-		return false
-	}
-	copy((b.body[i] + address(short)).bytes(int(b.size[i])), b.body[i].bytes(int(b.size[i])))
-	b.body[i] += address(short)
-	return true
+	b.node.NoteSent(way.Port, length)
 }

@@ -107,6 +107,7 @@ type boundAction struct {
 	encapsulator      roles.Encapsulator
 	burstEncapsulator roles.BurstEncapsulator
 	metered           datapath.Metered
+	batched           datapath.Batched
 }
 
 func (c *compiled) compile(settings *roles.Settings) {
@@ -169,6 +170,7 @@ func (c *compiled) compileActions() {
 		bound.encapsulator, _ = binding.Action.(roles.Encapsulator)
 		bound.burstEncapsulator, _ = binding.Action.(roles.BurstEncapsulator)
 		bound.metered, _ = binding.Action.(datapath.Metered)
+		bound.batched, _ = binding.Action.(datapath.Batched)
 		if bound.encapsulator != nil {
 			c.hookFormats[binding.Code] = bound.Formats
 		}

@@ -7,43 +7,25 @@ import (
 	"github.com/mna-lsr/mna-lsr/roles"
 )
 
-// stack describes one that has special labels. It fills a cache line.
-type stack struct {
-	// spans are the entries of the sub-stacks and the entropy pairs, and heads the first entries of the actions.
-	spans, heads set
-	// inScope marks the entries after Format A in the sub-stacks of each scope.
-	inScope [nas.ReservedScope]set
-	// The pop exposes the sub-stacks up to reach. Those from kept on are no Selects.
-	reach, kept uint8
-	// entropy is the index of the first entropy label, or 0.
-	entropy uint8
-	// pointing says that a sub-stack has the P bit.
-	pointing bool
-	// payload counts the words of the headers that follow the stack with no gap.
-	payload uint16
-	// The assembly keeps the entries that could be of Format D, and those with a NAL, between its loops.
-	data, long set //nolint:unused // The assembly uses them.
-}
-
-// starts returns the Format A entries before some sub-stacks' other entries.
-func starts(entries set) set { return entries >> 1 &^ entries }
-
-// firstRun returns the entries of the first of some sub-stacks.
-func firstRun(entries set) set { return entries &^ (entries + entries.lowest()) }
-
 // mostDue bounds the sub-stacks that run at one node.
 const mostDue = 4
 
 // dueSubStack is a sub-stack that is to run.
 type dueSubStack struct {
-	// heads marks the first entry of each action that has yet to run, and row is the next one's among the treatments.
-	heads set
-	row   uint16
+	// heads marks the first entry of each action that has yet to run, from Format B on.
+	heads uint16
 	start uint8
 	scope nas.Scope
-	// The header's start, its next action and its end, as indexes from the top of the stack.
-	header, next, end uint16
-	_                 [14]byte
+}
+
+// duties say what the node is to do about the sub-stacks of each frame.
+type duties struct {
+	// The pop exposes the sub-stacks up to reach. Those from kept on are no Selects.
+	reach, kept column[uint32]
+	// headerWords counts those of the headers that follow the stack with no gap.
+	headerWords column[uint32]
+	// due has a layer for each sub-stack that runs, in stack order.
+	due [mostDue]column[dueSubStack]
 }
 
 // settleSubStacks applies the ports' filters, and settles which sub-stacks and headers go.
@@ -55,117 +37,79 @@ func (b *burst) settleSubStacks() {
 			}
 		}
 	}
-	for frames := b.exposing & b.live; frames != 0; frames = frames.rest() {
-		if !b.expose(frames.first()) {
-			b.leave(frames.lowest())
-		}
+	exposing := b.exposing & b.live
+	if hasVectors && exposing != 0 {
+		exposing = exposeAVX2(b, exposing)
+	}
+	for ; exposing != 0; exposing = exposing.rest() {
+		b.leave(exposing.lowest().when(!b.expose(exposing.first())))
 	}
 	for frames := b.withHeaders & b.switched & (b.exposing | b.deep) & b.live; frames != 0; frames = frames.rest() {
 		i := frames.first()
-		b.shedding |= frames.lowest().when(b.headersOf(i).shedsOver(int(b.cut[i])))
+		b.shedding |= frames.lowest().when(b.headersOf(i).losesAny(int(b.cut[i]), 0, 0))
 	}
 }
 
 // readSubStacks reads the leader's for all that are alike.
 func (b *burst) readSubStacks(frames set) {
-	if b.leave(b.read(frames &^ b.alike.rest())); b.alike != 0 {
-		b.leave(b.read(b.shareReading()))
+	if b.read(frames &^ b.alike.rest()); b.alike != 0 {
+		b.read(b.shareReading())
 	}
 }
 
-// read validates the sub-stacks, and finds those that run. It returns the frames
-// that have something malformed or rare, wherever it lies.
-func (b *burst) read(frames set) (unsound set) {
-	if frames == 0 {
-		return 0
+// read finds the sub-stacks that run or are exposed, and validates their headers.
+func (b *burst) read(frames set) {
+	single := frames
+	if hasVectors && frames.count() > 1 {
+		single = findDueAVX2(b, frames)
 	}
-	unsound = b.walk(frames &^ b.walked)
-	frames &^= unsound
-	others := b.findOwned(frames&b.ended) | b.findOneHeader(b.findHopByHop(frames&^b.ended))
-	for ; others != 0; others = others.rest() {
-		unsound |= others.lowest().when(!b.findDue(others.first()))
+	for ; single != 0; single = single.rest() {
+		b.leave(single.lowest().when(!b.findDue(single.first())))
 	}
-	return unsound
+	if pointing := frames & b.pointing & b.live; pointing != 0 && b.settings.Dialect.Enabled {
+		b.readHeaders(pointing)
+	}
 }
 
-// findHopByHop serves the frames in which only the topmost HbH sub-stack can run, as at most transit nodes. It returns the others.
-func (b *burst) findHopByHop(frames set) (others set) {
-	if hasVectors && frames.rest() != 0 {
-		return findHopByHopAVX2(b, frames)
-	}
-	for ; frames != 0; frames = frames.rest() {
-		i, bit := frames.first(), frames.lowest()
-		s, d := &b.stacks[i], &b.due[0][i]
-		entries := firstRun(s.inScope[nas.HbH])
-		if s.pointing || b.specials[i].first() <= int(b.cut[i]) || entries&b.unread != 0 {
-			others |= bit
-			continue
-		}
-		d.describe(b.body[i], entries&s.heads, nas.HbH)
-		b.withNAS |= bit.when(s.heads != 0)
-		b.dueSets[0] |= bit.when(entries != 0)
-		b.busy[0] |= bit.when(d.heads != 0)
-	}
-	return others
-}
-
-// describe leaves out the no-op that Format B often holds.
-func (d *dueSubStack) describe(body address, heads set, scope nas.Scope) {
-	at := heads.first()
-	idle := oneIf(body.word(at).byte()>>1 == nas.OpcodeNoOp)
-	d.heads, d.row, d.start, d.scope = heads&(heads-set(idle)), rowOf(scope, adjacency.Format(idle)), uint8(at-1), scope
-}
-
-// findDue goes through a frame's sub-stacks, for those that the node owns or exposes and those with a header.
+// findDue is §5.5 and §7 for one frame. It reports false for a rare stack.
 func (b *burst) findDue(i int) bool {
 	i &= 63
-	s, bit := &b.stacks[i], only(i)
-	b.headers[i].count = 0
-	layer, firstHbH := 0, firstRun(s.inScope[nas.HbH])
-	for rest := s.inScope[nas.I2E] | s.inScope[nas.HbH] | s.inScope[nas.Select]; rest != 0; {
-		entries := firstRun(rest)
-		at := entries.first() - 1
-		formatB := b.body[i].word(at + 1).entry()
-		end, scope := at+2+formatB.NASL(), formatB.Scope()
-		owned, exposed := at < int(b.top[i]), at == int(s.reach) && at > int(b.top[i])
-		if rest, b.withNAS = rest&^entries, b.withNAS|bit; exposed {
-			if s.reach, b.exposing = uint8(end), b.exposing|bit; scope == nas.Select {
-				if at != int(s.kept) {
-					return false
-				}
-				s.kept = uint8(end)
-			}
-		}
-		if layer == mostDue {
-			return false
-		}
-		due := &b.due[layer][i]
-		due.describe(b.body[i], entries&s.heads, scope)
-		hasHeader := formatB.PostStack() && b.settings.Dialect.Enabled
-		if hasHeader && !b.readHeader(i, nas.SubStack(b.body[i].word(at).words(end-at)), due) {
-			return false
-		}
-		if entries == firstHbH || scope != nas.HbH && owned || scope == nas.Select && exposed {
-			b.dueSets[layer] |= bit
-			b.busy[layer] |= bit.when(due.heads != 0)
-			b.beyondRLD[layer] |= bit.when(entries&b.unread != 0)
-			b.dueHeaders[layer] |= bit.when(hasHeader)
-			layer++
-		}
+	bit, all, selects, cut := only(i), b.inAnyScope(i), b.inScope[nas.Select].of(i), b.cut[i]
+	popped := only(int(cut)).when(cut > b.top[i])
+	exposed, removed := runFrom(popped, all), runFrom(popped, selects)
+	b.reach[i], b.kept[i], b.headerWords[i] = cut+uint32(exposed.count()), cut+uint32(removed.count()), 0
+	b.withNAS, b.exposing = b.withNAS|bit.when(all != 0), b.exposing|bit.when(exposed != 0)
+	b.pointing |= bit.when(b.pointers.of(i) != 0)
+
+	running := firstRun(b.inScope[nas.HbH].of(i)) | (b.inScope[nas.I2E].of(i)|selects)&below(int(b.top[i])) | selects&removed
+	for layer := 0; layer < mostDue && running != 0; layer++ {
+		entries := firstRun(running)
+		at := entries.first()
+		heads := b.heads.of(i) & entries >> at
+		b.due[layer][i], running = dueSubStack{uint16(heads), uint8(at - 1), b.body[i].word(at).entry().Scope()}, running&^entries
+		b.dueSets[layer] |= bit
+		b.busy[layer] |= bit.when(heads != 0)
+		b.beyondRLD[layer] |= bit.when(entries&b.unread != 0)
 	}
-	return true
+	return running == 0 && selects&exposed&^removed == 0
+}
+
+// runFrom returns the whole of those among some sub-stacks that follow one another from an entry on.
+func runFrom(entry, entries set) set {
+	whole := entries | entries>>1
+	return whole &^ (whole + entry)
 }
 
 // expose removes the exposed sub-stacks that this node is not to keep (§7, §9.3).
 func (b *burst) expose(i int) bool {
 	i &= 63
-	s := b.stackOf(i)
-	if b.cut[i] = uint32(s.kept); s.kept == s.reach || b.handling[i].op == lfib.PHP || b.labelsOf(i)>>s.reach == 0 {
+	reach := b.reach[i]
+	if b.cut[i] = b.kept[i]; b.cut[i] == reach || b.handling[i].op == lfib.PHP || b.labelsOf(i)>>(reach&63) == 0 {
 		return true
 	}
 	binds, known := b.bindsPath(i)
 	if !binds {
-		b.cut[i] = uint32(s.reach)
+		b.cut[i] = reach
 	}
 	return known
 }
@@ -191,7 +135,7 @@ func (b *burst) bindsPath(i int) (binds, known bool) {
 
 // passes applies a port's filter (§11). Headers are for the rules to judge.
 func (b *burst) passes(i int, filter *roles.Filter) bool {
-	if filter.All || b.stackOf(i).pointing {
+	if filter.All || b.pointing.has(i) {
 		return false
 	}
 	return !hasAction(b.entries(i), func(action nas.Action) bool {

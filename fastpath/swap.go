@@ -85,7 +85,7 @@ func (b *burst) popOneToIP(i int) bool {
 	if isV4 && !pipe {
 		ttlAt.setEntry(nas.Entry((*datapath.IPv4Header)(ip.pointer()).WithTTL(ttl)))
 	} else {
-		*(*uint8)(ttlAt.pointer()) = ttl
+		ttlAt.setByte(ttl)
 	}
 	b.setPayload(i, ip, size, nas.NewLabel(0, tc, ttl))
 	b.ipv6 |= only(i).when(!isV4)

@@ -76,8 +76,8 @@ func (b *burst) seemSwapped(frames []*Frame) bool {
 // It reports whether that is swapped to a next hop with actions that only count.
 func (b *burst) leadsSwaps(f *Frame) bool {
 	defer b.noteFault()
-	b.sets = sets{}
-	if b.live, b.frames[0] = 1, f; !b.receiveOther(0) {
+	b.takeInHand(1)
+	if b.frames[0] = f; !b.receiveOther(0) {
 		return false
 	}
 	in, entry := &b.ports[b.in[0]], &b.labels.Find(b.body[0].entry()).Entry
@@ -85,8 +85,10 @@ func (b *burst) leadsSwaps(f *Frame) bool {
 	if b.labelled == 0 || in.Filter != nil || entry.Op != lfib.Swap || !keepsPlace(&b.ways[entry.Target], int(b.body[0]-dataOf(f))) {
 		return false
 	}
-	b.way[0], b.train.entry = addressOf(&b.ways[entry.Target]), entry.Kind()
-	if b.scan(1); b.live == 0 || b.special != 0 && (b.read(1) != 0 || b.withHeaders != 0 || !b.listActions()) {
+	b.way[0], b.train.entry = entry.Target*waySize, entry.Kind()
+	b.scan(1)
+	b.walk(b.special & b.live)
+	if b.read(b.special & b.live); b.live == 0 || b.withHeaders != 0 || !b.listActions() {
 		return false
 	}
 	b.train.describe(f, b.body[0], b.entries(0), in)
@@ -102,9 +104,9 @@ func keepsPlace(way *adjacency.Adjacency, header int) bool {
 func (b *burst) listActions() (onlyCounts bool) {
 	t, due := &b.train, &b.due[0][0]
 	t.counts, t.skips = 0, false
-	for heads, row := due.heads.when((b.dueSets[0] &^ b.beyondRLD[0]).has(0)), due.row; heads != 0; heads, row = heads.rest(), row|rowOf(0, adjacency.FormatC) {
-		e := b.body[0].word(heads.first()).entry()
-		switch b.treatment(row, e.DropIfUnknown(), uint16(e.Opcode())) {
+	for heads := set(due.heads).when((b.dueSets[0] &^ b.beyondRLD[0]).has(0)); heads != 0; heads = heads.rest() {
+		e := b.body[0].word(int(due.start) + 1 + heads.first()).entry()
+		switch b.inStackTreatment(e, heads.has(0), due.scope) {
 		case skipped:
 		case counted:
 			t.counted[t.counts&63], t.counts = e.Opcode(), t.counts+1
@@ -159,10 +161,10 @@ func (b *burst) sendSwap(f *Frame) bool {
 	}
 	seat.Counter.Count(int(f.Length))
 	body.setEntry(replaced(top, seat.Entry.Out, top, bottom))
-	end := addressOf(&way.Header) + adjacency.HeaderRoom
+	end := addressOf(way.Header()) + adjacency.HeaderRoom
 	dataOf(f).setPair((end - address(header)).pair())
 	(body - 10).setPair((end - 10).pair())
 	f.Dest, f.OutPort, f.InPort = way.Device, way.Port, uint16(b.in[0])
-	b.node.Sent(way.Port).Count(int(f.Length))
+	b.node.NoteSent(way.Port, f.Length)
 	return true
 }

@@ -15,11 +15,21 @@ import (
 
 var hasVectors = cpu.X86.HasAVX2 && cpu.X86.HasBMI1 && cpu.X86.HasBMI2 && cpu.X86.HasPOPCNT
 
+// hasWideVectors has the routines take the columns with AVX-512. VBMI2 tells the processors that keep their clock rate under it.
+//
+//nolint:unused // The assembly uses it.
+var hasWideVectors = cpu.X86.HasAVX512F && cpu.X86.HasAVX512BW && cpu.X86.HasAVX512DQ && cpu.X86.HasAVX512VBMI2
+
 //nolint:unused // The assembly uses them.
 var portMasks, noVariant = datapath.PortMasks, adjacency.Refused(policy.Unknown)
 
+// noNodes stands in for those of a leaf that has none.
+//
+//nolint:unused // The assembly uses it.
+var noNodes [256]address
+
 // Each routine needs at least one frame. Its twin has its name without the suffix, unless a comment names another.
-// A routine may leave rare frames to its twin, such as those whose seat is out of date.
+// A routine may leave rare frames to its twin, such as the tall and those whose seat is out of date.
 
 //go:noescape
 func sendSwapsAVX2(b *burst, frames []*Frame) (reached int)
@@ -37,11 +47,13 @@ func receiveIPRowAVX2(b *burst, first, count int, in *port, got *row)
 //go:noescape
 func scanStacksAVX2(b *burst, frames set) (unsound, special set)
 
+// walkAVX2 is walkStack.
+//
 //go:noescape
-func walkAVX2(b *burst, frames set) (unsound set)
+func walkAVX2(b *burst, frames set) (tall, unsound set)
 
 //go:noescape
-func lookUpTopAVX2(b *burst, frames set) (others, switched, ending set)
+func lookUpTopAVX2(b *burst, frames set) (stale, switched, ending set)
 
 //go:noescape
 func withShapeAVX2(b *burst, frames set) (shaped set)
@@ -53,47 +65,44 @@ func withWordsAVX2(b *burst, frames set, at int) (worded set)
 func sumLengthsAVX2(b *burst, frames set) (bytes uint64)
 
 //go:noescape
-func endStacksAVX2(b *burst, frames set, depth int) (ended set)
+func shareAVX2(b *burst, frames set, columns []*column[uint32])
 
 //go:noescape
-func endNestedAVX2(b *burst, frames set) (ended, nested set)
+func terminateAVX2(b *burst, frames set) (ended, nested set)
 
 //go:noescape
-func describeOwnedAVX2(b *burst, frames set) (others set)
+func findDueAVX2(b *burst, frames set) (others set)
 
 //go:noescape
-func findHopByHopAVX2(b *burst, frames set) (others set)
+func exposeAVX2(b *burst, frames set) (others set)
 
 //go:noescape
-func checkIPv4AVX2(b *burst, frames set) (others set)
+func checkIPv4AVX2(b *burst, frames set) (others, ipv6 set)
 
 //go:noescape
 func checkIPv6AVX2(b *burst, frames set) (others set)
 
-// These five are matchIn. The first three take 24 bits: in the routing tables, in one trie, and in one table.
+// These three are matchIn. The first takes 24 bits, and the second the rest.
 
 //go:noescape
-func matchRoutesAVX2(b *burst, frames set) (longer set)
+func matchShortIPv4AVX2(b *burst, frames set, first *prefix.Table, mask uint32) (longer set)
 
 //go:noescape
-func matchTrieAVX2(b *burst, frames set, trie *prefix.Trie) (longer set)
+func matchLongIPv4AVX2(b *burst, frames set, first *prefix.Table, mask uint32)
 
 //go:noescape
-func matchPrefixesAVX2(b *burst, frames set, table *prefix.Table) (longer set)
-
-//go:noescape
-func matchLongIPv4AVX2(b *burst, frames set)
-
-//go:noescape
-func matchLongIPv6AVX2(b *burst, frames set)
+func matchIPv6AVX2(b *burst, frames set, first *prefix.Table, mask uint32)
 
 //go:noescape
 func takeRoutesAVX2(b *burst, frames set) (others set)
 
 //go:noescape
-func takeActionsAVX2(b *burst, frames set, layer *[width]dueSubStack, r *round) (more set)
+func takeActionsAVX2(b *burst, frames set, layer *column[dueSubStack], r *round) (more, inB set)
 
-// These five are flowHash: for routed packets, for IPv4 under labels, and for what that leaves.
+//go:noescape
+func withOpcodeAVX2(b *burst, frames set, opcode uint32) (same set)
+
+// These three are flowHash.
 
 //go:noescape
 func hashIPv4AVX2(b *burst, frames set) (others set)
@@ -102,13 +111,7 @@ func hashIPv4AVX2(b *burst, frames set) (others set)
 func hashIPv6AVX2(b *burst, frames set) (others set)
 
 //go:noescape
-func hashPlainAVX2(b *burst, frames set) (others set)
-
-//go:noescape
-func hashSpecialAVX2(b *burst, frames set) (others set)
-
-//go:noescape
-func hashUnderIPv6AVX2(b *burst, frames set) (others set)
+func hashLabelledAVX2(b *burst, frames set) (others set)
 
 //go:noescape
 func takeSharesAVX2(b *burst, frames set) (others set)
@@ -120,6 +123,9 @@ func withDSCPAVX2(b *burst, frames set, values uint64) (wanted set)
 //
 //go:noescape
 func sieveAVX2(b *burst, frames set, sieve *policy.Sieve) (matched set)
+
+//go:noescape
+func locateHopByHopAVX2(b *burst, frames set) (tall, found set)
 
 //go:noescape
 func pushPathsAVX2(b *burst, frames set) (others set)
@@ -143,5 +149,7 @@ func sendIPAVX2(b *burst, frames set, ttlWord int, change uint64) (others set)
 //go:noescape
 func sendUnderLabelsAVX2(b *burst, frames set, ttlWord int) (others set)
 
+// sendUnderPathsAVX2 stops before encapsulate for the hooked.
+//
 //go:noescape
-func sendUnderPathsAVX2(b *burst, frames, matched set, ttlWord int, now int64, hashed uint16) (others set)
+func sendUnderPathsAVX2(b *burst, frames, matched set, ttlWord int, now int64, hashed uint16) (others, hooked set)

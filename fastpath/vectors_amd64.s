@@ -25,7 +25,8 @@ TEXT ·sendSwapsAVX2(SB), NOSPLIT, $72-40
 	VMOVDQU   burst_train+train_pattern+pattern_equal+0(AX), Y2
 	VPMOVMSKB Y2, R10
 	MOVQ      R10, 8(SP)
-	MOVQ      burst_packets+packets_way+0(AX), R10
+	MOVL      burst_packets+packets_way+0(AX), R10
+	ADDQ      burst_ways+0(AX), R10
 	MOVQ      burst_train+train_entry+0(AX), R11
 	MOVWLZX   44(R10), R12
 	ADDQ      R9, R12
@@ -92,21 +93,21 @@ next5:
 	JCS  frame4
 
 apart3:
-	MOVQ burst_node+0(AX), R10
-	MOVQ burst_packets+packets_way+0(AX), R11
-	MOVL 40(R11), R11
-	SHRQ $12, R11
-	ANDQ $0xfff0, R11
-	MOVQ CX, R12
-	SUBQ frames_base+8(FP), R12
-	SHRQ $3, R12
-	SUBQ burst_train+train_odds+0(AX), R12
-	ADDQ R12, 8760(R10)(R11*1)
-	ADDQ BX, 8768(R10)(R11*1)
-	CMPQ CX, (SP)
-	JCC  done2
-	LEAQ 256(R9), R10
-	MOVQ R10, 32(SP)
+	MOVQ    burst_node+0(AX), R10
+	MOVL    burst_packets+packets_way+0(AX), R11
+	ADDQ    burst_ways+0(AX), R11
+	MOVWLZX 42(R11), R11
+	MOVQ    CX, R12
+	SUBQ    frames_base+8(FP), R12
+	SHRQ    $3, R12
+	SUBQ    burst_train+train_odds+0(AX), R12
+	SHLQ    $40, R12
+	ADDQ    BX, R12
+	ADDQ    R12, 74296(R10)(R11*8)
+	CMPQ    CX, (SP)
+	JCC     done2
+	LEAQ    256(R9), R10
+	MOVQ    R10, 32(SP)
 
 frame7:
 	MOVQ      (CX), R10
@@ -167,12 +168,12 @@ frame7:
 	MOVL      burst_packets+packets_in+0(AX), R12
 	MOVW      R12, 48(R10)
 	MOVQ      burst_node+0(AX), R12
-	MOVL      40(R14), R13
-	MOVL      R13, 44(R10)
-	SHRQ      $12, R13
-	ANDQ      $0xfff0, R13
-	ADDQ      $1, 8760(R12)(R13*1)
-	ADDQ      R11, 8768(R12)(R13*1)
+	MOVQ      R11, R13
+	MOVL      40(R14), R14
+	MOVL      R14, 44(R10)
+	SHRQ      $16, R14
+	BTSQ      $40, R13
+	ADDQ      R13, 74296(R12)(R14*8)
 	ADDQ      R11, BX
 
 next8:
@@ -191,7 +192,8 @@ wide1:
 	VPACKSSWB Y5, Y4, Y4
 	VPMOVMSKB Y4, R10
 	MOVQ      R10, 40(SP)
-	MOVQ      burst_packets+packets_way+0(AX), R10
+	MOVL      burst_packets+packets_way+0(AX), R10
+	ADDQ      burst_ways+0(AX), R10
 	MOVQ      burst_train+train_entry+0(AX), R11
 	MOVWLZX   44(R10), R12
 	ADDQ      R9, R12
@@ -265,21 +267,21 @@ next12:
 	JCS  frame11
 
 apart10:
-	MOVQ burst_node+0(AX), R10
-	MOVQ burst_packets+packets_way+0(AX), R11
-	MOVL 40(R11), R11
-	SHRQ $12, R11
-	ANDQ $0xfff0, R11
-	MOVQ CX, R12
-	SUBQ frames_base+8(FP), R12
-	SHRQ $3, R12
-	SUBQ burst_train+train_odds+0(AX), R12
-	ADDQ R12, 8760(R10)(R11*1)
-	ADDQ BX, 8768(R10)(R11*1)
-	CMPQ CX, (SP)
-	JCC  done2
-	LEAQ 256(R9), R10
-	MOVQ R10, 64(SP)
+	MOVQ    burst_node+0(AX), R10
+	MOVL    burst_packets+packets_way+0(AX), R11
+	ADDQ    burst_ways+0(AX), R11
+	MOVWLZX 42(R11), R11
+	MOVQ    CX, R12
+	SUBQ    frames_base+8(FP), R12
+	SHRQ    $3, R12
+	SUBQ    burst_train+train_odds+0(AX), R12
+	SHLQ    $40, R12
+	ADDQ    BX, R12
+	ADDQ    R12, 74296(R10)(R11*8)
+	CMPQ    CX, (SP)
+	JCC     done2
+	LEAQ    256(R9), R10
+	MOVQ    R10, 64(SP)
 
 frame16:
 	MOVQ      (CX), R10
@@ -347,12 +349,12 @@ compared19:
 	MOVL    burst_packets+packets_in+0(AX), R12
 	MOVW    R12, 48(R10)
 	MOVQ    burst_node+0(AX), R12
-	MOVL    40(R14), R13
-	MOVL    R13, 44(R10)
-	SHRQ    $12, R13
-	ANDQ    $0xfff0, R13
-	ADDQ    $1, 8760(R12)(R13*1)
-	ADDQ    R11, 8768(R12)(R13*1)
+	MOVQ    R11, R13
+	MOVL    40(R14), R14
+	MOVL    R14, 44(R10)
+	SHRQ    $16, R14
+	BTSQ    $40, R13
+	ADDQ    R13, 74296(R12)(R14*8)
 	ADDQ    R11, BX
 
 next17:
@@ -449,16 +451,192 @@ block22:
 
 // func receiveRowAVX2(b *burst, first int, count int, in *port, got *row)
 TEXT ·receiveRowAVX2(SB), NOSPLIT, $0-40
-	MOVQ    b+0(FP), AX
+	MOVQ      b+0(FP), AX
+	CMPB      ·hasWideVectors+0(SB), $0
+	JEQ       narrow1
+	MOVQ      in+24(FP), CX
+	VMOVDQU32 constant0<>+0(SB), Z0
+	VMOVDQU32 constant1<>+0(SB), Z1
+	VMOVDQU   port_addressing+addressing_mask+0(CX), X2
+	VPORD     Z2, Z1, Z1
+	VPERMW    Z1, Z0, Z1
+	VMOVDQU32 constant2<>+0(SB), Z2
+	VMOVDQU   port_addressing+addressing_want+0(CX), X3
+	VPORD     Z3, Z2, Z2
+	VPERMW    Z2, Z0, Z2
+	MOVQ      first+8(FP), DX
+	MOVQ      burst_frames+0(AX)(DX*8), BX
+	MOVQ      16(BX), BX
+	MOVL      port_header+0(CX), SI
+	MOVWLZX   BX, DI
+	ADDQ      $384, DI
+	MOVWLZX   BX, R8
+	ADDQ      SI, R8
+	NEGQ      SI
+	MOVWLZX   port_index+0(CX), R9
+	MOVL      port_mac+2(CX), R10
+	MOVQ      burst_frames+0(AX)(DX*8), R11
+
+frame4:
+	MOVQ     R11, R12
+	MOVQ     burst_frames+8(AX)(DX*8), R11
+	CMPQ     16(R12), BX
+	JNE      elsewhere7
+	CMPW     54(R12), DI
+	JCS      odd6
+	MOVQ     (R12), R13
+	ADDQ     R8, R13
+	CMPL     (R13)(SI*1), R10
+	JNE      odd6
+	MOVW     R9, 48(R12)
+	MOVQ     R13, burst_packets+packets_body+0(AX)(DX*8)
+	MOVWLZX  40(R12), R12
+	MOVL     R12, burst_packets+packets_length+0(AX)(DX*4)
+	MOVQ     -4(R13), R12
+	MOVQ     R12, burst_interim+interim_openings+0(AX)(DX*8)
+	VPERMW   -14(R13), Z0, Z3
+	VPANDD   Z1, Z3, Z3
+	VPCMPEQW Z2, Z3, K1
+	KMOVD    K1, R12
+	MOVL     R12, burst_interim+interim_matches+0(AX)(DX*4)
+
+next3:
+	ADDQ $1, DX
+	CMPQ DX, count+16(FP)
+	JCS  frame4
+
+done5:
+	MOVQ         got+32(FP), BX
+	MOVQ         DX, row_end+0(BX)
+	VPXOR        X0, X0, X0
+	VMOVDQU32    Z0, burst_interim+interim_matches+0(AX)(DX*4)
+	MOVQ         $0, BX
+	MOVQ         $0, SI
+	MOVQ         $0, DI
+	MOVQ         $0, R8
+	MOVQ         $0, R9
+	MOVQ         got+32(FP), R10
+	VPXOR        X0, X0, X0
+	MOVWLZX      port_index+0(CX), R11
+	VPBROADCASTD R11, Z1
+	VPBROADCASTD port_table+0(CX), Z2
+	MOVQ         first+8(FP), R11
+
+group8:
+	VMOVDQU32     burst_interim+interim_matches+0(AX)(R11*4), Z3
+	VMOVDQU32     burst_packets+packets_length+0(AX)(R11*4), Z4
+	VPBROADCASTD  port_header+0(CX), Z5
+	VPSUBD        Z5, Z4, Z4
+	VPBROADCASTD  port_addressing+addressing_needed+0(CX), Z5
+	VPANDD        Z5, Z3, Z6
+	VPCMPEQD      Z5, Z6, K1
+	VPBROADCASTD  port_addressing+addressing_source+0(CX), Z5
+	VPANDD        Z5, Z3, Z6
+	VPCMPEQD      Z5, Z6, K2
+	KANDNW        K1, K2, K1
+	VPCMPGTD.BCST constant3<>+0(SB), Z4, K2
+	KANDW         K2, K1, K1
+	VMOVDQU32     constant4<>+0(SB), Z5
+	VMOVDQU32     burst_interim+interim_openings+0(AX)(R11*8), Z6
+	VPERMI2D      burst_interim+interim_openings+64(AX)(R11*8), Z6, Z5
+	VPSHUFB       constant5<>+0(SB), Z5, Z5
+	VPANDD.BCST   constant6<>+0(SB), Z5, Z5
+	VPCMPEQD.BCST constant7<>+0(SB), Z5, K2
+	KANDW         K1, K2, K2
+	VPCMPEQD.BCST constant8<>+0(SB), Z5, K3
+	KANDW         K1, K3, K3
+	KMOVW         K2, R12
+	SHLXQ         R11, R12, R12
+	ORQ           R12, BX
+	KMOVW         K3, R12
+	SHLXQ         R11, R12, R12
+	ORQ           R12, SI
+	KORW          K3, K2, K2
+	VMOVDQU32     constant9<>+0(SB), Z6
+	VMOVDQU32     burst_interim+interim_openings+0(AX)(R11*8), Z7
+	VPERMI2D      burst_interim+interim_openings+64(AX)(R11*8), Z7, Z6
+	VPSHUFB       constant5<>+0(SB), Z6, Z6
+	VPMOVM2D      K2, Z7
+	VPORD         Z7, Z6, Z6
+	VMOVDQU32     Z6, burst_packets+packets_incoming+0(AX)(R11*4)
+	VPSRLD        $20, Z3, Z6
+	VPXOR         X7, X7, X7
+	VPSUBD        Z6, Z7, Z7
+	VPANDD        Z6, Z7, Z6
+	VPADDD        Z6, Z6, Z7
+	VCVTDQ2PS     Z7, Z8
+	VPSRLD        $23, Z8, Z8
+	VPSUBUSW      constant10<>+0(SB), Z8, Z8
+	VPSRLD        $7, Z3, Z3
+	VPSUBUSW      constant11<>+0(SB), Z7, Z7
+	VPANDD        Z7, Z3, Z3
+	VPBROADCASTD  port_addressing+addressing_labelled+0(CX), Z7
+	VPCMPEQD      Z7, Z5, K3
+	KANDW         K1, K3, K1
+	VPSLLD        $2, Z8, Z5
+	VPCMPGTD      Z4, Z5, K3
+	KANDNW        K1, K3, K1
+	VPCMPEQD.BCST constant12<>+0(SB), Z3, K3
+	KANDNW        K1, K3, K3
+	KMOVW         K3, R12
+	SHLXQ         R11, R12, R12
+	ORQ           R12, DI
+	VPCMPEQD.BCST constant12<>+0(SB), Z6, K3
+	KANDW         K3, K1, K3
+	KMOVW         K3, R12
+	SHLXQ         R11, R12, R12
+	ORQ           R12, R8
+	VPMOVZXDQ     Y3, Z5
+	VEXTRACTI64X4 $1, Z3, Y3
+	VPMOVZXDQ     Y3, Z3
+	VMOVDQU32     Z5, burst_packets+packets_specials+0(AX)(R11*8)
+	VMOVDQU32     Z3, burst_packets+packets_specials+64(AX)(R11*8)
+	VMOVDQU32     Z8, burst_packets+packets_depth+0(AX)(R11*4)
+	KORW          K2, K1, K1
+	KMOVW         K1, R12
+	SHLXQ         R11, R12, R12
+	ORQ           R12, R9
+	VMOVDQU32     burst_packets+packets_length+0(AX)(R11*4), Z3
+	VMOVDQU32.Z   Z3, K1, Z3
+	VPADDD        Z3, Z0, Z0
+	VMOVDQU32     Z4, burst_packets+packets_size+0(AX)(R11*4)
+	VMOVDQU32     Z1, burst_packets+packets_in+0(AX)(R11*4)
+	VMOVDQU32     Z2, burst_packets+packets_target+0(AX)(R11*4)
+	VPXOR         X3, X3, X3
+	VMOVDQU32     Z3, burst_packets+packets_top+0(AX)(R11*4)
+	VMOVDQU32     Z3, burst_packets+packets_cut+0(AX)(R11*4)
+	ADDQ          $16, R11
+	CMPQ          R11, DX
+	JCS           group8
+	VEXTRACTI64X4 $1, Z0, Y1
+	VPADDD        Y1, Y0, Y0
+	VEXTRACTI128  $1, Y0, X1
+	VPADDD        X1, X0, X0
+	VPUNPCKHQDQ   X0, X0, X1
+	VPADDD        X1, X0, X0
+	VMOVQ         X0, AX
+	RORXQ         $32, AX, CX
+	ADDL          AX, CX
+	MOVQ          CX, row_bytes+0(R10)
+	MOVQ          BX, row_ipv4+0(R10)
+	MOVQ          SI, row_ipv6+0(R10)
+	MOVQ          DI, row_special+0(R10)
+	MOVQ          R8, row_unscanned+0(R10)
+	MOVQ          R9, row_taken+0(R10)
+	JMP           joined2
+
+narrow1:
 	MOVQ    in+24(FP), CX
-	VMOVDQU port_addressing+addressing_mask+0(CX), X0
-	VPOR    constant0<>+0(SB), Y0, Y0
-	VMOVDQU port_addressing+addressing_want+0(CX), X1
-	VPOR    constant1<>+0(SB), Y1, Y1
-	VMOVDQU constant2<>+0(SB), Y2
-	VMOVDQU constant3<>+0(SB), Y3
-	VMOVDQU constant4<>+0(SB), Y4
-	VMOVDQU constant5<>+0(SB), Y5
+	VMOVDQU constant13<>+0(SB), Y0
+	VMOVDQU constant14<>+0(SB), Y1
+	VMOVDQU constant15<>+0(SB), Y2
+	VMOVDQU port_addressing+addressing_mask+0(CX), X3
+	VPOR    Y3, Y2, Y2
+	VMOVDQU constant16<>+0(SB), Y3
+	VMOVDQU constant17<>+0(SB), Y4
+	VMOVDQU port_addressing+addressing_want+0(CX), X5
+	VPOR    Y5, Y4, Y4
+	VMOVDQU constant18<>+0(SB), Y5
 	MOVQ    first+8(FP), DX
 	MOVQ    burst_frames+0(AX)(DX*8), BX
 	MOVQ    16(BX), BX
@@ -472,237 +650,283 @@ TEXT ·receiveRowAVX2(SB), NOSPLIT, $0-40
 	MOVL    port_mac+2(CX), R10
 	MOVQ    burst_frames+0(AX)(DX*8), R11
 
-frame2:
+frame10:
 	MOVQ      R11, R12
 	MOVQ      burst_frames+8(AX)(DX*8), R11
 	CMPQ      16(R12), BX
-	JNE       elsewhere5
+	JNE       elsewhere13
 	CMPW      54(R12), DI
-	JCS       odd4
+	JCS       odd12
 	MOVQ      (R12), R13
 	ADDQ      R8, R13
 	CMPL      (R13)(SI*1), R10
-	JNE       odd4
+	JNE       odd12
 	MOVW      R9, 48(R12)
 	MOVQ      R13, burst_packets+packets_body+0(AX)(DX*8)
 	MOVWLZX   40(R12), R12
 	MOVL      R12, burst_packets+packets_length+0(AX)(DX*4)
 	MOVQ      -4(R13), R12
-	MOVQ      R12, burst_interim+interim_heads+0(AX)(DX*8)
-	VPAND     -14(R13), Y0, Y6
-	VPCMPEQW  Y1, Y6, Y6
-	VPAND     18(R13), Y2, Y7
-	VPCMPEQW  Y3, Y7, Y7
+	MOVQ      R12, burst_interim+interim_openings+0(AX)(DX*8)
+	VPAND     -14(R13), Y2, Y6
+	VPCMPEQW  Y4, Y6, Y6
+	VPAND     18(R13), Y3, Y7
+	VPCMPEQW  Y5, Y7, Y7
 	VPACKSSWB Y7, Y6, Y6
-	VPSHUFB   Y4, Y6, Y6
-	VPERMD    Y6, Y5, Y6
+	VPSHUFB   Y0, Y6, Y6
+	VPERMD    Y6, Y1, Y6
 	VPMOVMSKB Y6, R12
 	MOVL      R12, burst_interim+interim_matches+0(AX)(DX*4)
 
-next1:
+next9:
 	ADDQ $1, DX
 	CMPQ DX, count+16(FP)
-	JCS  frame2
+	JCS  frame10
 
-done3:
-	MOVQ    got+32(FP), BX
-	MOVQ    DX, row_end+0(BX)
-	VPXOR   Y0, Y0, Y0
-	VMOVDQU Y0, burst_interim+interim_matches+0(AX)(DX*4)
-	MOVQ    $0, BX
-	MOVQ    $0, SI
-	MOVQ    $0, DI
-	MOVQ    $0, R8
-	MOVQ    $0, R9
-	MOVQ    first+8(FP), R10
-	VPXOR   Y0, Y0, Y0
+done11:
+	MOVQ         got+32(FP), BX
+	MOVQ         DX, row_end+0(BX)
+	VPXOR        X0, X0, X0
+	VMOVDQU      Y0, burst_interim+interim_matches+0(AX)(DX*4)
+	MOVQ         $0, BX
+	MOVQ         $0, SI
+	MOVQ         $0, DI
+	MOVQ         $0, R8
+	MOVQ         $0, R9
+	MOVQ         got+32(FP), R10
+	VPXOR        X0, X0, X0
+	MOVWLZX      port_index+0(CX), R11
+	VMOVD        R11, X1
+	VPBROADCASTD X1, Y1
+	VPBROADCASTD port_table+0(CX), Y2
+	MOVQ         first+8(FP), R11
 
-group6:
-	VMOVDQU      burst_interim+interim_matches+0(AX)(R10*4), Y1
-	VMOVDQU      burst_packets+packets_length+0(AX)(R10*4), Y2
-	VPBROADCASTD port_header+0(CX), Y3
-	VPSUBD       Y3, Y2, Y2
-	VPBROADCASTD port_addressing+addressing_needed+0(CX), Y3
-	VPAND        Y3, Y1, Y4
-	VPCMPEQD     Y3, Y4, Y3
-	VPBROADCASTD port_addressing+addressing_source+0(CX), Y4
-	VPAND        Y4, Y1, Y5
-	VPCMPEQD     Y4, Y5, Y4
-	VPANDN       Y3, Y4, Y3
-	VPCMPGTD     constant6<>+0(SB), Y2, Y4
-	VPAND        Y4, Y3, Y3
-	VMOVDQU      burst_interim+interim_heads+0(AX)(R10*8), Y4
-	VSHUFPS      $136, burst_interim+interim_heads+32(AX)(R10*8), Y4, Y4
-	VPERMQ       $216, Y4, Y4
-	VPSHUFB      constant7<>+0(SB), Y4, Y4
-	VPAND        constant8<>+0(SB), Y4, Y4
-	VPCMPEQD     constant9<>+0(SB), Y4, Y5
-	VPAND        Y3, Y5, Y5
-	VPCMPEQD     constant10<>+0(SB), Y4, Y6
-	VPAND        Y3, Y6, Y6
-	VMOVMSKPS    Y5, R11
-	SHLXQ        R10, R11, R11
-	ORQ          R11, BX
-	VMOVMSKPS    Y6, R11
-	SHLXQ        R10, R11, R11
-	ORQ          R11, SI
-	VPOR         Y6, Y5, Y5
-	VMOVDQU      burst_interim+interim_heads+0(AX)(R10*8), Y6
-	VSHUFPS      $221, burst_interim+interim_heads+32(AX)(R10*8), Y6, Y6
+group14:
+	VMOVDQU      burst_interim+interim_matches+0(AX)(R11*4), Y3
+	VMOVDQU      burst_packets+packets_length+0(AX)(R11*4), Y4
+	VPBROADCASTD port_header+0(CX), Y5
+	VPSUBD       Y5, Y4, Y4
+	VPBROADCASTD port_addressing+addressing_needed+0(CX), Y5
+	VPAND        Y5, Y3, Y6
+	VPCMPEQD     Y5, Y6, Y5
+	VPBROADCASTD port_addressing+addressing_source+0(CX), Y6
+	VPAND        Y6, Y3, Y7
+	VPCMPEQD     Y6, Y7, Y6
+	VPANDN       Y5, Y6, Y5
+	VPCMPGTD     constant3<>+0(SB), Y4, Y6
+	VPAND        Y6, Y5, Y5
+	VMOVDQU      burst_interim+interim_openings+0(AX)(R11*8), Y6
+	VSHUFPS      $136, burst_interim+interim_openings+32(AX)(R11*8), Y6, Y6
 	VPERMQ       $216, Y6, Y6
-	VPSHUFB      constant7<>+0(SB), Y6, Y6
-	VPOR         Y5, Y6, Y6
-	VMOVDQU      Y6, burst_packets+packets_incoming+0(AX)(R10*4)
-	VPSRLD       $20, Y1, Y6
-	VPXOR        Y7, Y7, Y7
-	VPSUBD       Y6, Y7, Y7
-	VPAND        Y6, Y7, Y6
-	VCVTDQ2PS    Y6, Y7
-	VPSRLD       $23, Y7, Y7
-	VPSUBUSW     constant11<>+0(SB), Y7, Y7
-	VPSRLD       $7, Y1, Y1
-	VPADDD       Y6, Y6, Y8
-	VPSUBUSW     constant3<>+0(SB), Y8, Y8
-	VPAND        Y8, Y1, Y1
-	VPBROADCASTD port_addressing+addressing_labelled+0(CX), Y8
-	VPCMPEQD     Y8, Y4, Y4
-	VPAND        Y3, Y4, Y3
-	VPSLLD       $2, Y7, Y4
-	VPCMPGTD     Y2, Y4, Y4
-	VPANDN       Y3, Y4, Y3
-	VPCMPEQD     constant12<>+0(SB), Y1, Y4
-	VPANDN       Y3, Y4, Y4
-	VMOVMSKPS    Y4, R11
-	SHLXQ        R10, R11, R11
-	ORQ          R11, DI
-	VPCMPEQD     constant12<>+0(SB), Y6, Y4
-	VPAND        Y4, Y3, Y4
-	VMOVMSKPS    Y4, R11
-	SHLXQ        R10, R11, R11
-	ORQ          R11, R8
-	VPMOVZXDQ    X1, Y4
-	VEXTRACTI128 $1, Y1, X1
-	VPMOVZXDQ    X1, Y1
-	VMOVDQU      Y4, burst_packets+packets_specials+0(AX)(R10*8)
-	VMOVDQU      Y1, burst_packets+packets_specials+32(AX)(R10*8)
-	VMOVDQU      Y7, burst_packets+packets_depth+0(AX)(R10*4)
-	VPOR         Y5, Y3, Y1
-	VMOVMSKPS    Y1, R11
-	SHLXQ        R10, R11, R11
-	ORQ          R11, R9
-	VPAND        burst_packets+packets_length+0(AX)(R10*4), Y1, Y1
-	VPADDD       Y1, Y0, Y0
-	VMOVDQU      Y2, burst_packets+packets_size+0(AX)(R10*4)
-	VPBROADCASTD port_index+0(CX), Y1
-	VPAND        constant8<>+0(SB), Y1, Y1
-	VMOVDQU      Y1, burst_packets+packets_in+0(AX)(R10*4)
-	VPBROADCASTD port_table+0(CX), Y1
-	VMOVDQU      Y1, burst_packets+packets_target+0(AX)(R10*4)
-	VPXOR        Y1, Y1, Y1
-	VMOVDQU      Y1, burst_packets+packets_top+0(AX)(R10*4)
-	VMOVDQU      Y1, burst_packets+packets_cut+0(AX)(R10*4)
-	ADDQ         $8, R10
-	CMPQ         R10, DX
-	JCS          group6
-	MOVQ         got+32(FP), AX
-	MOVQ         BX, row_ipv4+0(AX)
-	MOVQ         SI, row_ipv6+0(AX)
-	MOVQ         DI, row_special+0(AX)
-	MOVQ         R8, row_unscanned+0(AX)
-	MOVQ         R9, row_taken+0(AX)
+	VPSHUFB      constant19<>+0(SB), Y6, Y6
+	VPAND        constant6<>+0(SB), Y6, Y6
+	VPCMPEQD     constant7<>+0(SB), Y6, Y7
+	VPAND        Y5, Y7, Y7
+	VPCMPEQD     constant8<>+0(SB), Y6, Y8
+	VPAND        Y5, Y8, Y8
+	VMOVMSKPS    Y7, R12
+	SHLXQ        R11, R12, R12
+	ORQ          R12, BX
+	VMOVMSKPS    Y8, R12
+	SHLXQ        R11, R12, R12
+	ORQ          R12, SI
+	VPOR         Y8, Y7, Y7
+	VMOVDQU      burst_interim+interim_openings+0(AX)(R11*8), Y8
+	VSHUFPS      $221, burst_interim+interim_openings+32(AX)(R11*8), Y8, Y8
+	VPERMQ       $216, Y8, Y8
+	VPSHUFB      constant19<>+0(SB), Y8, Y8
+	VPOR         Y7, Y8, Y8
+	VMOVDQU      Y8, burst_packets+packets_incoming+0(AX)(R11*4)
+	VPSRLD       $20, Y3, Y8
+	VPXOR        X9, X9, X9
+	VPSUBD       Y8, Y9, Y9
+	VPAND        Y8, Y9, Y8
+	VPADDD       Y8, Y8, Y9
+	VCVTDQ2PS    Y9, Y10
+	VPSRLD       $23, Y10, Y10
+	VPSUBUSW     constant20<>+0(SB), Y10, Y10
+	VPSRLD       $7, Y3, Y3
+	VPSUBUSW     constant18<>+0(SB), Y9, Y9
+	VPAND        Y9, Y3, Y3
+	VPBROADCASTD port_addressing+addressing_labelled+0(CX), Y9
+	VPCMPEQD     Y9, Y6, Y6
+	VPAND        Y5, Y6, Y5
+	VPSLLD       $2, Y10, Y6
+	VPCMPGTD     Y4, Y6, Y6
+	VPANDN       Y5, Y6, Y5
+	VPCMPEQD     constant12<>+0(SB), Y3, Y6
+	VPANDN       Y5, Y6, Y6
+	VMOVMSKPS    Y6, R12
+	SHLXQ        R11, R12, R12
+	ORQ          R12, DI
+	VPCMPEQD     constant12<>+0(SB), Y8, Y6
+	VPAND        Y6, Y5, Y6
+	VMOVMSKPS    Y6, R12
+	SHLXQ        R11, R12, R12
+	ORQ          R12, R8
+	VPMOVZXDQ    X3, Y6
+	VEXTRACTI128 $1, Y3, X3
+	VPMOVZXDQ    X3, Y3
+	VMOVDQU      Y6, burst_packets+packets_specials+0(AX)(R11*8)
+	VMOVDQU      Y3, burst_packets+packets_specials+32(AX)(R11*8)
+	VMOVDQU      Y10, burst_packets+packets_depth+0(AX)(R11*4)
+	VPOR         Y7, Y5, Y3
+	VMOVMSKPS    Y3, R12
+	SHLXQ        R11, R12, R12
+	ORQ          R12, R9
+	VPAND        burst_packets+packets_length+0(AX)(R11*4), Y3, Y3
+	VPADDD       Y3, Y0, Y0
+	VMOVDQU      Y4, burst_packets+packets_size+0(AX)(R11*4)
+	VMOVDQU      Y1, burst_packets+packets_in+0(AX)(R11*4)
+	VMOVDQU      Y2, burst_packets+packets_target+0(AX)(R11*4)
+	VPXOR        X3, X3, X3
+	VMOVDQU      Y3, burst_packets+packets_top+0(AX)(R11*4)
+	VMOVDQU      Y3, burst_packets+packets_cut+0(AX)(R11*4)
+	ADDQ         $8, R11
+	CMPQ         R11, DX
+	JCS          group14
 	VEXTRACTI128 $1, Y0, X1
 	VPADDD       X1, X0, X0
 	VPUNPCKHQDQ  X0, X0, X1
 	VPADDD       X1, X0, X0
-	VMOVQ        X0, CX
-	RORXQ        $32, CX, DX
-	ADDL         CX, DX
-	MOVQ         DX, row_bytes+0(AX)
+	VMOVQ        X0, AX
+	RORXQ        $32, AX, CX
+	ADDL         AX, CX
+	MOVQ         CX, row_bytes+0(R10)
+	MOVQ         BX, row_ipv4+0(R10)
+	MOVQ         SI, row_ipv6+0(R10)
+	MOVQ         DI, row_special+0(R10)
+	MOVQ         R8, row_unscanned+0(R10)
+	MOVQ         R9, row_taken+0(R10)
+
+joined2:
 	VZEROUPPER
 	RET
 
-odd4:
+odd6:
 	MOVL $0, burst_interim+interim_matches+0(AX)(DX*4)
-	JMP  next1
+	JMP  next3
 
-elsewhere5:
+elsewhere7:
 	MOVQ BX, R13
 	SHRQ $32, R13
 	CMPL 20(R12), R13
-	JNE  done3
-	JMP  odd4
+	JNE  done5
+	JMP  odd6
 
-DATA constant0<>+0(SB)/8, $0x0000000000000000
-DATA constant0<>+8(SB)/8, $0xffff000000000000
-DATA constant0<>+16(SB)/8, $0xffff0001ffff0001
-DATA constant0<>+24(SB)/8, $0xffff0001ffff0001
-GLOBL constant0<>(SB), RODATA|NOPTR, $32
+odd12:
+	MOVL $0, burst_interim+interim_matches+0(AX)(DX*4)
+	JMP  next9
+
+elsewhere13:
+	MOVQ BX, R13
+	SHRQ $32, R13
+	CMPL 20(R12), R13
+	JNE  done11
+	JMP  odd12
+
+DATA constant0<>+0(SB)/8, $0x0003000200010000
+DATA constant0<>+8(SB)/8, $0x0007000600050004
+DATA constant0<>+16(SB)/8, $0x000f000d000b0009
+DATA constant0<>+24(SB)/8, $0x0017001500130011
+DATA constant0<>+32(SB)/8, $0x001f001d001b0019
+DATA constant0<>+40(SB)/8, $0x000e000c000a0008
+DATA constant0<>+48(SB)/8, $0x0016001400120010
+DATA constant0<>+56(SB)/8, $0x001e001c001a0018
+GLOBL constant0<>(SB), RODATA|NOPTR, $64
 
 DATA constant1<>+0(SB)/8, $0x0000000000000000
-DATA constant1<>+8(SB)/8, $0x0000000000000000
-DATA constant1<>+16(SB)/8, $0x0000000100000001
-DATA constant1<>+24(SB)/8, $0x0000000100000001
-GLOBL constant1<>(SB), RODATA|NOPTR, $32
+DATA constant1<>+8(SB)/8, $0xffff000000000000
+DATA constant1<>+16(SB)/8, $0xffff0001ffff0001
+DATA constant1<>+24(SB)/8, $0xffff0001ffff0001
+DATA constant1<>+32(SB)/8, $0xffff0001ffff0001
+DATA constant1<>+40(SB)/8, $0xffff0001ffff0001
+DATA constant1<>+48(SB)/8, $0xffff0001ffff0001
+DATA constant1<>+56(SB)/8, $0xffff0001ffff0001
+GLOBL constant1<>(SB), RODATA|NOPTR, $64
 
-DATA constant2<>+0(SB)/8, $0xffff0001ffff0001
-DATA constant2<>+8(SB)/8, $0xffff0001ffff0001
-DATA constant2<>+16(SB)/8, $0xffff0001ffff0001
-DATA constant2<>+24(SB)/8, $0xffff0001ffff0001
-GLOBL constant2<>(SB), RODATA|NOPTR, $32
+DATA constant2<>+0(SB)/8, $0x0000000000000000
+DATA constant2<>+8(SB)/8, $0x0000000000000000
+DATA constant2<>+16(SB)/8, $0x0000000100000001
+DATA constant2<>+24(SB)/8, $0x0000000100000001
+DATA constant2<>+32(SB)/8, $0x0000000100000001
+DATA constant2<>+40(SB)/8, $0x0000000100000001
+DATA constant2<>+48(SB)/8, $0x0000000100000001
+DATA constant2<>+56(SB)/8, $0x0000000100000001
+GLOBL constant2<>(SB), RODATA|NOPTR, $64
 
-DATA constant3<>+0(SB)/8, $0x0000000100000001
-DATA constant3<>+8(SB)/8, $0x0000000100000001
-DATA constant3<>+16(SB)/8, $0x0000000100000001
-DATA constant3<>+24(SB)/8, $0x0000000100000001
+DATA constant3<>+0(SB)/8, $0xffffffffffffffff
+DATA constant3<>+8(SB)/8, $0xffffffffffffffff
+DATA constant3<>+16(SB)/8, $0xffffffffffffffff
+DATA constant3<>+24(SB)/8, $0xffffffffffffffff
 GLOBL constant3<>(SB), RODATA|NOPTR, $32
 
-DATA constant4<>+0(SB)/8, $0x0706050403020100
-DATA constant4<>+8(SB)/8, $0x0e0c0a080f0d0b09
-DATA constant4<>+16(SB)/8, $0x0604020007050301
-DATA constant4<>+24(SB)/8, $0x0e0c0a080f0d0b09
-GLOBL constant4<>(SB), RODATA|NOPTR, $32
+DATA constant4<>+0(SB)/8, $0x0000000200000000
+DATA constant4<>+8(SB)/8, $0x0000000600000004
+DATA constant4<>+16(SB)/8, $0x0000000a00000008
+DATA constant4<>+24(SB)/8, $0x0000000e0000000c
+DATA constant4<>+32(SB)/8, $0x0000001200000010
+DATA constant4<>+40(SB)/8, $0x0000001600000014
+DATA constant4<>+48(SB)/8, $0x0000001a00000018
+DATA constant4<>+56(SB)/8, $0x0000001e0000001c
+GLOBL constant4<>(SB), RODATA|NOPTR, $64
 
-DATA constant5<>+0(SB)/8, $0x0000000100000000
-DATA constant5<>+8(SB)/8, $0x0000000200000004
-DATA constant5<>+16(SB)/8, $0x0000000500000006
-DATA constant5<>+24(SB)/8, $0x0000000700000003
-GLOBL constant5<>(SB), RODATA|NOPTR, $32
+DATA constant5<>+0(SB)/8, $0x0405060700010203
+DATA constant5<>+8(SB)/8, $0x0c0d0e0f08090a0b
+DATA constant5<>+16(SB)/8, $0x0405060700010203
+DATA constant5<>+24(SB)/8, $0x0c0d0e0f08090a0b
+DATA constant5<>+32(SB)/8, $0x0405060700010203
+DATA constant5<>+40(SB)/8, $0x0c0d0e0f08090a0b
+DATA constant5<>+48(SB)/8, $0x0405060700010203
+DATA constant5<>+56(SB)/8, $0x0c0d0e0f08090a0b
+GLOBL constant5<>(SB), RODATA|NOPTR, $64
 
-DATA constant6<>+0(SB)/8, $0xffffffffffffffff
-DATA constant6<>+8(SB)/8, $0xffffffffffffffff
-DATA constant6<>+16(SB)/8, $0xffffffffffffffff
-DATA constant6<>+24(SB)/8, $0xffffffffffffffff
+DATA constant6<>+0(SB)/8, $0x0000ffff0000ffff
+DATA constant6<>+8(SB)/8, $0x0000ffff0000ffff
+DATA constant6<>+16(SB)/8, $0x0000ffff0000ffff
+DATA constant6<>+24(SB)/8, $0x0000ffff0000ffff
 GLOBL constant6<>(SB), RODATA|NOPTR, $32
 
-DATA constant7<>+0(SB)/8, $0x0405060700010203
-DATA constant7<>+8(SB)/8, $0x0c0d0e0f08090a0b
-DATA constant7<>+16(SB)/8, $0x0405060700010203
-DATA constant7<>+24(SB)/8, $0x0c0d0e0f08090a0b
+DATA constant7<>+0(SB)/8, $0x0000080000000800
+DATA constant7<>+8(SB)/8, $0x0000080000000800
+DATA constant7<>+16(SB)/8, $0x0000080000000800
+DATA constant7<>+24(SB)/8, $0x0000080000000800
 GLOBL constant7<>(SB), RODATA|NOPTR, $32
 
-DATA constant8<>+0(SB)/8, $0x0000ffff0000ffff
-DATA constant8<>+8(SB)/8, $0x0000ffff0000ffff
-DATA constant8<>+16(SB)/8, $0x0000ffff0000ffff
-DATA constant8<>+24(SB)/8, $0x0000ffff0000ffff
+DATA constant8<>+0(SB)/8, $0x000086dd000086dd
+DATA constant8<>+8(SB)/8, $0x000086dd000086dd
+DATA constant8<>+16(SB)/8, $0x000086dd000086dd
+DATA constant8<>+24(SB)/8, $0x000086dd000086dd
 GLOBL constant8<>(SB), RODATA|NOPTR, $32
 
-DATA constant9<>+0(SB)/8, $0x0000080000000800
-DATA constant9<>+8(SB)/8, $0x0000080000000800
-DATA constant9<>+16(SB)/8, $0x0000080000000800
-DATA constant9<>+24(SB)/8, $0x0000080000000800
-GLOBL constant9<>(SB), RODATA|NOPTR, $32
+DATA constant9<>+0(SB)/8, $0x0000000300000001
+DATA constant9<>+8(SB)/8, $0x0000000700000005
+DATA constant9<>+16(SB)/8, $0x0000000b00000009
+DATA constant9<>+24(SB)/8, $0x0000000f0000000d
+DATA constant9<>+32(SB)/8, $0x0000001300000011
+DATA constant9<>+40(SB)/8, $0x0000001700000015
+DATA constant9<>+48(SB)/8, $0x0000001b00000019
+DATA constant9<>+56(SB)/8, $0x0000001f0000001d
+GLOBL constant9<>(SB), RODATA|NOPTR, $64
 
-DATA constant10<>+0(SB)/8, $0x000086dd000086dd
-DATA constant10<>+8(SB)/8, $0x000086dd000086dd
-DATA constant10<>+16(SB)/8, $0x000086dd000086dd
-DATA constant10<>+24(SB)/8, $0x000086dd000086dd
-GLOBL constant10<>(SB), RODATA|NOPTR, $32
+DATA constant10<>+0(SB)/8, $0x0000007f0000007f
+DATA constant10<>+8(SB)/8, $0x0000007f0000007f
+DATA constant10<>+16(SB)/8, $0x0000007f0000007f
+DATA constant10<>+24(SB)/8, $0x0000007f0000007f
+DATA constant10<>+32(SB)/8, $0x0000007f0000007f
+DATA constant10<>+40(SB)/8, $0x0000007f0000007f
+DATA constant10<>+48(SB)/8, $0x0000007f0000007f
+DATA constant10<>+56(SB)/8, $0x0000007f0000007f
+GLOBL constant10<>(SB), RODATA|NOPTR, $64
 
-DATA constant11<>+0(SB)/8, $0x0000007e0000007e
-DATA constant11<>+8(SB)/8, $0x0000007e0000007e
-DATA constant11<>+16(SB)/8, $0x0000007e0000007e
-DATA constant11<>+24(SB)/8, $0x0000007e0000007e
-GLOBL constant11<>(SB), RODATA|NOPTR, $32
+DATA constant11<>+0(SB)/8, $0x0000000100000001
+DATA constant11<>+8(SB)/8, $0x0000000100000001
+DATA constant11<>+16(SB)/8, $0x0000000100000001
+DATA constant11<>+24(SB)/8, $0x0000000100000001
+DATA constant11<>+32(SB)/8, $0x0000000100000001
+DATA constant11<>+40(SB)/8, $0x0000000100000001
+DATA constant11<>+48(SB)/8, $0x0000000100000001
+DATA constant11<>+56(SB)/8, $0x0000000100000001
+GLOBL constant11<>(SB), RODATA|NOPTR, $64
 
 DATA constant12<>+0(SB)/8, $0x0000000000000000
 DATA constant12<>+8(SB)/8, $0x0000000000000000
@@ -710,11 +934,59 @@ DATA constant12<>+16(SB)/8, $0x0000000000000000
 DATA constant12<>+24(SB)/8, $0x0000000000000000
 GLOBL constant12<>(SB), RODATA|NOPTR, $32
 
+DATA constant13<>+0(SB)/8, $0x0706050403020100
+DATA constant13<>+8(SB)/8, $0x0e0c0a080f0d0b09
+DATA constant13<>+16(SB)/8, $0x0604020007050301
+DATA constant13<>+24(SB)/8, $0x0e0c0a080f0d0b09
+GLOBL constant13<>(SB), RODATA|NOPTR, $32
+
+DATA constant14<>+0(SB)/8, $0x0000000100000000
+DATA constant14<>+8(SB)/8, $0x0000000200000004
+DATA constant14<>+16(SB)/8, $0x0000000500000006
+DATA constant14<>+24(SB)/8, $0x0000000700000003
+GLOBL constant14<>(SB), RODATA|NOPTR, $32
+
+DATA constant15<>+0(SB)/8, $0x0000000000000000
+DATA constant15<>+8(SB)/8, $0xffff000000000000
+DATA constant15<>+16(SB)/8, $0xffff0001ffff0001
+DATA constant15<>+24(SB)/8, $0xffff0001ffff0001
+GLOBL constant15<>(SB), RODATA|NOPTR, $32
+
+DATA constant16<>+0(SB)/8, $0xffff0001ffff0001
+DATA constant16<>+8(SB)/8, $0xffff0001ffff0001
+DATA constant16<>+16(SB)/8, $0xffff0001ffff0001
+DATA constant16<>+24(SB)/8, $0xffff0001ffff0001
+GLOBL constant16<>(SB), RODATA|NOPTR, $32
+
+DATA constant17<>+0(SB)/8, $0x0000000000000000
+DATA constant17<>+8(SB)/8, $0x0000000000000000
+DATA constant17<>+16(SB)/8, $0x0000000100000001
+DATA constant17<>+24(SB)/8, $0x0000000100000001
+GLOBL constant17<>(SB), RODATA|NOPTR, $32
+
+DATA constant18<>+0(SB)/8, $0x0000000100000001
+DATA constant18<>+8(SB)/8, $0x0000000100000001
+DATA constant18<>+16(SB)/8, $0x0000000100000001
+DATA constant18<>+24(SB)/8, $0x0000000100000001
+GLOBL constant18<>(SB), RODATA|NOPTR, $32
+
+DATA constant19<>+0(SB)/8, $0x0405060700010203
+DATA constant19<>+8(SB)/8, $0x0c0d0e0f08090a0b
+DATA constant19<>+16(SB)/8, $0x0405060700010203
+DATA constant19<>+24(SB)/8, $0x0c0d0e0f08090a0b
+GLOBL constant19<>(SB), RODATA|NOPTR, $32
+
+DATA constant20<>+0(SB)/8, $0x0000007f0000007f
+DATA constant20<>+8(SB)/8, $0x0000007f0000007f
+DATA constant20<>+16(SB)/8, $0x0000007f0000007f
+DATA constant20<>+24(SB)/8, $0x0000007f0000007f
+GLOBL constant20<>(SB), RODATA|NOPTR, $32
+
 // func receiveIPRowAVX2(b *burst, first int, count int, in *port, got *row)
 TEXT ·receiveIPRowAVX2(SB), NOSPLIT, $8-40
 	MOVQ    b+0(FP), AX
 	MOVQ    in+24(FP), CX
-	LEAQ    constant13<>+14(SB), DX
+	LEAQ    constant21<>+14(SB), DX
 	MOVQ    DX, (SP)
 	MOVQ    first+8(FP), DX
 	MOVQ    burst_frames+0(AX)(DX*8), BX
@@ -753,133 +1025,397 @@ next1:
 done3:
 	MOVQ         got+32(FP), BX
 	MOVQ         DX, row_end+0(BX)
+	CMPB         ·hasWideVectors+0(SB), $0
+	JEQ          narrow6
+	VPBROADCASTQ (SP), Z0
+	VMOVDQU32    Z0, burst_packets+packets_body+0(AX)(DX*8)
+	VMOVDQU32    Z0, burst_packets+packets_body+64(AX)(DX*8)
+	VPXOR        X0, X0, X0
+	VMOVDQU32    Z0, burst_packets+packets_length+0(AX)(DX*4)
+	JMP          joined7
+
+narrow6:
 	VPBROADCASTQ (SP), Y0
 	VMOVDQU      Y0, burst_packets+packets_body+0(AX)(DX*8)
 	VMOVDQU      Y0, burst_packets+packets_body+32(AX)(DX*8)
-	VPXOR        Y0, Y0, Y0
+	VPXOR        X0, X0, X0
 	VMOVDQU      Y0, burst_packets+packets_length+0(AX)(DX*4)
+
+joined7:
 	MOVQ         $0, BX
 	MOVQ         $0, SI
 	MOVQ         $0, DI
 	MOVQ         $0, R8
-	MOVQ         first+8(FP), R9
-	VPXOR        Y0, Y0, Y0
+	MOVQ         got+32(FP), R9
+	CMPB         ·hasWideVectors+0(SB), $0
+	JEQ          narrow8
+	VPXOR        X0, X0, X0
+	MOVWLZX      port_index+0(CX), R10
+	VPBROADCASTD R10, Z1
+	VPBROADCASTD port_table+0(CX), Z2
+	MOVQ         first+8(FP), R10
 
-group6:
-	MOVQ         burst_packets+packets_body+32(AX)(R9*8), R10
-	MOVQ         burst_packets+packets_body+0(AX)(R9*8), R11
-	VMOVDQU      -12(R11), X1
-	VINSERTI128  $1, -12(R10), Y1, Y1
-	MOVQ         burst_packets+packets_body+40(AX)(R9*8), R10
-	MOVQ         burst_packets+packets_body+8(AX)(R9*8), R11
-	VMOVDQU      -12(R11), X2
-	VINSERTI128  $1, -12(R10), Y2, Y2
-	MOVQ         burst_packets+packets_body+48(AX)(R9*8), R10
-	MOVQ         burst_packets+packets_body+16(AX)(R9*8), R11
+group10:
+	MOVQ          burst_packets+packets_body+0(AX)(R10*8), R11
+	VMOVDQU       -12(R11), X3
+	MOVQ          burst_packets+packets_body+32(AX)(R10*8), R11
+	VINSERTI32X4  $1, -12(R11), Z3, Z3
+	MOVQ          burst_packets+packets_body+64(AX)(R10*8), R11
+	VINSERTI32X4  $2, -12(R11), Z3, Z3
+	MOVQ          burst_packets+packets_body+96(AX)(R10*8), R11
+	VINSERTI32X4  $3, -12(R11), Z3, Z3
+	MOVQ          burst_packets+packets_body+8(AX)(R10*8), R11
+	VMOVDQU       -12(R11), X4
+	MOVQ          burst_packets+packets_body+40(AX)(R10*8), R11
+	VINSERTI32X4  $1, -12(R11), Z4, Z4
+	MOVQ          burst_packets+packets_body+72(AX)(R10*8), R11
+	VINSERTI32X4  $2, -12(R11), Z4, Z4
+	MOVQ          burst_packets+packets_body+104(AX)(R10*8), R11
+	VINSERTI32X4  $3, -12(R11), Z4, Z4
+	MOVQ          burst_packets+packets_body+16(AX)(R10*8), R11
+	VMOVDQU       -12(R11), X5
+	MOVQ          burst_packets+packets_body+48(AX)(R10*8), R11
+	VINSERTI32X4  $1, -12(R11), Z5, Z5
+	MOVQ          burst_packets+packets_body+80(AX)(R10*8), R11
+	VINSERTI32X4  $2, -12(R11), Z5, Z5
+	MOVQ          burst_packets+packets_body+112(AX)(R10*8), R11
+	VINSERTI32X4  $3, -12(R11), Z5, Z5
+	MOVQ          burst_packets+packets_body+24(AX)(R10*8), R11
+	VMOVDQU       -12(R11), X6
+	MOVQ          burst_packets+packets_body+56(AX)(R10*8), R11
+	VINSERTI32X4  $1, -12(R11), Z6, Z6
+	MOVQ          burst_packets+packets_body+88(AX)(R10*8), R11
+	VINSERTI32X4  $2, -12(R11), Z6, Z6
+	MOVQ          burst_packets+packets_body+120(AX)(R10*8), R11
+	VINSERTI32X4  $3, -12(R11), Z6, Z6
+	VPUNPCKLDQ    Z4, Z3, Z7
+	VPUNPCKLDQ    Z6, Z5, Z8
+	VPUNPCKLQDQ   Z8, Z7, Z9
+	VPUNPCKHQDQ   Z8, Z7, Z7
+	VPUNPCKHDQ    Z4, Z3, Z3
+	VPUNPCKHDQ    Z6, Z5, Z4
+	VPUNPCKLQDQ   Z4, Z3, Z5
+	VPUNPCKHQDQ   Z4, Z3, Z3
+	VMOVDQU32     burst_packets+packets_length+0(AX)(R10*4), Z4
+	VPSUBD.BCST   constant22<>+0(SB), Z4, Z4
+	VPBROADCASTD  port_addressing+addressing_want+6(CX), Z6
+	VPCMPEQD      Z6, Z7, K1
+	VPBROADCASTD  port_addressing+addressing_want+10(CX), Z6
+	VPXORD        Z6, Z5, Z6
+	VPSLLD        $16, Z6, Z6
+	VPCMPEQD.BCST constant12<>+0(SB), Z6, K2
+	KANDW         K2, K1, K1
+	VPBROADCASTD  port_addressing+addressing_want+2(CX), Z6
+	VPCMPEQD      Z6, Z9, K2
+	VPCMPGTD.BCST constant3<>+0(SB), Z4, K3
+	KANDW         K3, K2, K2
+	KANDNW        K2, K1, K1
+	VPSHUFB       constant5<>+0(SB), Z5, Z5
+	VPANDD.BCST   constant6<>+0(SB), Z5, Z5
+	VPCMPEQD.BCST constant7<>+0(SB), Z5, K2
+	KANDW         K1, K2, K2
+	VPCMPEQD.BCST constant8<>+0(SB), Z5, K3
+	KANDW         K1, K3, K3
+	KMOVW         K2, R11
+	SHLXQ         R10, R11, R11
+	ORQ           R11, BX
+	KMOVW         K3, R11
+	SHLXQ         R10, R11, R11
+	ORQ           R11, SI
+	KORW          K3, K2, K2
+	VPBROADCASTD  port_addressing+addressing_labelled+0(CX), Z6
+	VPCMPEQD      Z6, Z5, K3
+	KANDW         K1, K3, K1
+	KMOVW         K1, R11
+	SHLXQ         R10, R11, R11
+	ORQ           R11, DI
+	VPMOVM2D      K2, Z5
+	VMOVDQU32     Z5, burst_packets+packets_incoming+0(AX)(R10*4)
+	VMOVDQU32     Z3, burst_interim+interim_cell+0(AX)(R10*4)
+	KORW          K1, K2, K1
+	KMOVW         K1, R11
+	SHLXQ         R10, R11, R11
+	ORQ           R11, R8
+	VMOVDQU32     burst_packets+packets_length+0(AX)(R10*4), Z3
+	VMOVDQU32.Z   Z3, K1, Z3
+	VPADDD        Z3, Z0, Z0
+	VMOVDQU32     Z4, burst_packets+packets_size+0(AX)(R10*4)
+	VMOVDQU32     Z1, burst_packets+packets_in+0(AX)(R10*4)
+	VMOVDQU32     Z2, burst_packets+packets_target+0(AX)(R10*4)
+	VPXOR         X3, X3, X3
+	VMOVDQU32     Z3, burst_packets+packets_top+0(AX)(R10*4)
+	VMOVDQU32     Z3, burst_packets+packets_cut+0(AX)(R10*4)
+	ADDQ          $16, R10
+	CMPQ          R10, DX
+	JCS           group10
+	VEXTRACTI64X4 $1, Z0, Y1
+	VPADDD        Y1, Y0, Y0
+	VEXTRACTI128  $1, Y0, X1
+	VPADDD        X1, X0, X0
+	VPUNPCKHQDQ   X0, X0, X1
+	VPADDD        X1, X0, X0
+	VMOVQ         X0, CX
+	RORXQ         $32, CX, R10
+	ADDL          CX, R10
+	MOVQ          R10, row_bytes+0(R9)
+	JMP           joined9
+
+narrow8:
+	VPXOR        X0, X0, X0
+	MOVWLZX      port_index+0(CX), R10
+	VMOVD        R10, X1
+	VPBROADCASTD X1, Y1
+	VPBROADCASTD port_table+0(CX), Y2
+	MOVQ         first+8(FP), R10
+
+group11:
+	MOVQ         burst_packets+packets_body+0(AX)(R10*8), R11
 	VMOVDQU      -12(R11), X3
-	VINSERTI128  $1, -12(R10), Y3, Y3
-	MOVQ         burst_packets+packets_body+56(AX)(R9*8), R10
-	MOVQ         burst_packets+packets_body+24(AX)(R9*8), R11
+	MOVQ         burst_packets+packets_body+32(AX)(R10*8), R11
+	VINSERTI128  $1, -12(R11), Y3, Y3
+	MOVQ         burst_packets+packets_body+8(AX)(R10*8), R11
 	VMOVDQU      -12(R11), X4
-	VINSERTI128  $1, -12(R10), Y4, Y4
-	VPUNPCKLDQ   Y2, Y1, Y5
-	VPUNPCKLDQ   Y4, Y3, Y6
-	VPUNPCKLQDQ  Y6, Y5, Y7
-	VPUNPCKHQDQ  Y6, Y5, Y5
-	VPUNPCKHDQ   Y2, Y1, Y1
-	VPUNPCKHDQ   Y4, Y3, Y2
-	VPUNPCKLQDQ  Y2, Y1, Y3
-	VPUNPCKHQDQ  Y2, Y1, Y1
-	VMOVDQU      burst_packets+packets_length+0(AX)(R9*4), Y2
-	VPSUBD       constant14<>+0(SB), Y2, Y2
-	VPBROADCASTD port_addressing+addressing_want+6(CX), Y4
-	VPCMPEQD     Y4, Y5, Y4
-	VPBROADCASTD port_addressing+addressing_want+10(CX), Y5
-	VPXOR        Y5, Y3, Y5
-	VPSLLD       $16, Y5, Y5
-	VPCMPEQD     constant12<>+0(SB), Y5, Y5
-	VPAND        Y5, Y4, Y4
-	VPBROADCASTD port_addressing+addressing_want+2(CX), Y5
-	VPCMPEQD     Y5, Y7, Y5
-	VPCMPGTD     constant6<>+0(SB), Y2, Y6
+	MOVQ         burst_packets+packets_body+40(AX)(R10*8), R11
+	VINSERTI128  $1, -12(R11), Y4, Y4
+	MOVQ         burst_packets+packets_body+16(AX)(R10*8), R11
+	VMOVDQU      -12(R11), X5
+	MOVQ         burst_packets+packets_body+48(AX)(R10*8), R11
+	VINSERTI128  $1, -12(R11), Y5, Y5
+	MOVQ         burst_packets+packets_body+24(AX)(R10*8), R11
+	VMOVDQU      -12(R11), X6
+	MOVQ         burst_packets+packets_body+56(AX)(R10*8), R11
+	VINSERTI128  $1, -12(R11), Y6, Y6
+	VPUNPCKLDQ   Y4, Y3, Y7
+	VPUNPCKLDQ   Y6, Y5, Y8
+	VPUNPCKLQDQ  Y8, Y7, Y9
+	VPUNPCKHQDQ  Y8, Y7, Y7
+	VPUNPCKHDQ   Y4, Y3, Y3
+	VPUNPCKHDQ   Y6, Y5, Y4
+	VPUNPCKLQDQ  Y4, Y3, Y5
+	VPUNPCKHQDQ  Y4, Y3, Y3
+	VMOVDQU      burst_packets+packets_length+0(AX)(R10*4), Y4
+	VPSUBD       constant22<>+0(SB), Y4, Y4
+	VPBROADCASTD port_addressing+addressing_want+6(CX), Y6
+	VPCMPEQD     Y6, Y7, Y6
+	VPBROADCASTD port_addressing+addressing_want+10(CX), Y7
+	VPXOR        Y7, Y5, Y7
+	VPSLLD       $16, Y7, Y7
+	VPCMPEQD     constant12<>+0(SB), Y7, Y7
+	VPAND        Y7, Y6, Y6
+	VPBROADCASTD port_addressing+addressing_want+2(CX), Y7
+	VPCMPEQD     Y7, Y9, Y7
+	VPCMPGTD     constant3<>+0(SB), Y4, Y8
+	VPAND        Y8, Y7, Y7
+	VPANDN       Y7, Y6, Y6
+	VPSHUFB      constant19<>+0(SB), Y5, Y5
+	VPAND        constant6<>+0(SB), Y5, Y5
+	VPCMPEQD     constant7<>+0(SB), Y5, Y7
+	VPAND        Y6, Y7, Y7
+	VPCMPEQD     constant8<>+0(SB), Y5, Y8
+	VPAND        Y6, Y8, Y8
+	VMOVMSKPS    Y7, R11
+	SHLXQ        R10, R11, R11
+	ORQ          R11, BX
+	VMOVMSKPS    Y8, R11
+	SHLXQ        R10, R11, R11
+	ORQ          R11, SI
+	VPOR         Y8, Y7, Y7
+	VPBROADCASTD port_addressing+addressing_labelled+0(CX), Y8
+	VPCMPEQD     Y8, Y5, Y5
 	VPAND        Y6, Y5, Y5
-	VPANDN       Y5, Y4, Y4
-	VPSHUFB      constant7<>+0(SB), Y3, Y3
-	VPAND        constant8<>+0(SB), Y3, Y3
-	VPCMPEQD     constant9<>+0(SB), Y3, Y5
-	VPAND        Y4, Y5, Y5
-	VPCMPEQD     constant10<>+0(SB), Y3, Y6
-	VPAND        Y4, Y6, Y6
-	VMOVMSKPS    Y5, R10
-	SHLXQ        R9, R10, R10
-	ORQ          R10, BX
-	VMOVMSKPS    Y6, R10
-	SHLXQ        R9, R10, R10
-	ORQ          R10, SI
-	VPOR         Y6, Y5, Y5
-	VPBROADCASTD port_addressing+addressing_labelled+0(CX), Y6
-	VPCMPEQD     Y6, Y3, Y3
-	VPAND        Y4, Y3, Y3
-	VMOVMSKPS    Y3, R10
-	SHLXQ        R9, R10, R10
-	ORQ          R10, DI
-	VMOVDQU      Y5, burst_packets+packets_incoming+0(AX)(R9*4)
-	VMOVDQU      Y1, burst_interim+interim_cell+0(AX)(R9*4)
-	VPOR         Y3, Y5, Y1
-	VMOVMSKPS    Y1, R10
-	SHLXQ        R9, R10, R10
-	ORQ          R10, R8
-	VPAND        burst_packets+packets_length+0(AX)(R9*4), Y1, Y1
-	VPADDD       Y1, Y0, Y0
-	VMOVDQU      Y2, burst_packets+packets_size+0(AX)(R9*4)
-	VPBROADCASTD port_index+0(CX), Y1
-	VPAND        constant8<>+0(SB), Y1, Y1
-	VMOVDQU      Y1, burst_packets+packets_in+0(AX)(R9*4)
-	VPBROADCASTD port_table+0(CX), Y1
-	VMOVDQU      Y1, burst_packets+packets_target+0(AX)(R9*4)
-	VPXOR        Y1, Y1, Y1
-	VMOVDQU      Y1, burst_packets+packets_top+0(AX)(R9*4)
-	VMOVDQU      Y1, burst_packets+packets_cut+0(AX)(R9*4)
-	ADDQ         $8, R9
-	CMPQ         R9, DX
-	JCS          group6
-	MOVQ         got+32(FP), CX
-	MOVQ         BX, row_ipv4+0(CX)
-	MOVQ         SI, row_ipv6+0(CX)
-	MOVQ         DI, row_unscanned+0(CX)
-	MOVQ         R8, row_taken+0(CX)
+	VMOVMSKPS    Y5, R11
+	SHLXQ        R10, R11, R11
+	ORQ          R11, DI
+	VMOVDQU      Y7, burst_packets+packets_incoming+0(AX)(R10*4)
+	VMOVDQU      Y3, burst_interim+interim_cell+0(AX)(R10*4)
+	VPOR         Y5, Y7, Y3
+	VMOVMSKPS    Y3, R11
+	SHLXQ        R10, R11, R11
+	ORQ          R11, R8
+	VPAND        burst_packets+packets_length+0(AX)(R10*4), Y3, Y3
+	VPADDD       Y3, Y0, Y0
+	VMOVDQU      Y4, burst_packets+packets_size+0(AX)(R10*4)
+	VMOVDQU      Y1, burst_packets+packets_in+0(AX)(R10*4)
+	VMOVDQU      Y2, burst_packets+packets_target+0(AX)(R10*4)
+	VPXOR        X3, X3, X3
+	VMOVDQU      Y3, burst_packets+packets_top+0(AX)(R10*4)
+	VMOVDQU      Y3, burst_packets+packets_cut+0(AX)(R10*4)
+	ADDQ         $8, R10
+	CMPQ         R10, DX
+	JCS          group11
 	VEXTRACTI128 $1, Y0, X1
 	VPADDD       X1, X0, X0
 	VPUNPCKHQDQ  X0, X0, X1
 	VPADDD       X1, X0, X0
-	VMOVQ        X0, BX
-	RORXQ        $32, BX, SI
-	ADDL         BX, SI
-	MOVQ         SI, row_bytes+0(CX)
-	MOVQ         first+8(FP), CX
-	MOVQ         $0, BX
+	VMOVQ        X0, CX
+	RORXQ        $32, CX, R10
+	ADDL         CX, R10
+	MOVQ         R10, row_bytes+0(R9)
 
-group7:
-	VMOVDQU      burst_packets+packets_body+0(AX)(CX*8), Y0
-	VMOVDQU      Y0, burst_packets+packets_payload+0(AX)(CX*8)
-	VMOVDQU      burst_packets+packets_body+32(AX)(CX*8), Y0
-	VMOVDQU      Y0, burst_packets+packets_payload+32(AX)(CX*8)
-	MOVQ         burst_packets+packets_body+32(AX)(CX*8), SI
-	MOVQ         burst_packets+packets_body+0(AX)(CX*8), DI
+joined9:
+	MOVQ BX, row_ipv4+0(R9)
+	MOVQ SI, row_ipv6+0(R9)
+	MOVQ DI, row_unscanned+0(R9)
+	MOVQ R8, row_taken+0(R9)
+	MOVQ $0, CX
+	MOVQ got+32(FP), BX
+	CMPQ row_ipv4+0(BX), $0
+	JEQ  checked12
+	CMPB ·hasWideVectors+0(SB), $0
+	JEQ  narrow13
+	MOVQ first+8(FP), SI
+
+group15:
+	VMOVDQU32     burst_packets+packets_body+0(AX)(SI*8), Z0
+	VMOVDQU32     Z0, burst_packets+packets_payload+0(AX)(SI*8)
+	VMOVDQU32     burst_packets+packets_body+64(AX)(SI*8), Z0
+	VMOVDQU32     Z0, burst_packets+packets_payload+64(AX)(SI*8)
+	MOVQ          burst_packets+packets_body+0(AX)(SI*8), DI
+	VMOVDQU       4(DI), X0
+	MOVQ          burst_packets+packets_body+32(AX)(SI*8), DI
+	VINSERTI32X4  $1, 4(DI), Z0, Z0
+	MOVQ          burst_packets+packets_body+64(AX)(SI*8), DI
+	VINSERTI32X4  $2, 4(DI), Z0, Z0
+	MOVQ          burst_packets+packets_body+96(AX)(SI*8), DI
+	VINSERTI32X4  $3, 4(DI), Z0, Z0
+	MOVQ          burst_packets+packets_body+8(AX)(SI*8), DI
+	VMOVDQU       4(DI), X1
+	MOVQ          burst_packets+packets_body+40(AX)(SI*8), DI
+	VINSERTI32X4  $1, 4(DI), Z1, Z1
+	MOVQ          burst_packets+packets_body+72(AX)(SI*8), DI
+	VINSERTI32X4  $2, 4(DI), Z1, Z1
+	MOVQ          burst_packets+packets_body+104(AX)(SI*8), DI
+	VINSERTI32X4  $3, 4(DI), Z1, Z1
+	MOVQ          burst_packets+packets_body+16(AX)(SI*8), DI
+	VMOVDQU       4(DI), X2
+	MOVQ          burst_packets+packets_body+48(AX)(SI*8), DI
+	VINSERTI32X4  $1, 4(DI), Z2, Z2
+	MOVQ          burst_packets+packets_body+80(AX)(SI*8), DI
+	VINSERTI32X4  $2, 4(DI), Z2, Z2
+	MOVQ          burst_packets+packets_body+112(AX)(SI*8), DI
+	VINSERTI32X4  $3, 4(DI), Z2, Z2
+	MOVQ          burst_packets+packets_body+24(AX)(SI*8), DI
+	VMOVDQU       4(DI), X3
+	MOVQ          burst_packets+packets_body+56(AX)(SI*8), DI
+	VINSERTI32X4  $1, 4(DI), Z3, Z3
+	MOVQ          burst_packets+packets_body+88(AX)(SI*8), DI
+	VINSERTI32X4  $2, 4(DI), Z3, Z3
+	MOVQ          burst_packets+packets_body+120(AX)(SI*8), DI
+	VINSERTI32X4  $3, 4(DI), Z3, Z3
+	VPUNPCKLDQ    Z1, Z0, Z4
+	VPUNPCKLDQ    Z3, Z2, Z5
+	VPUNPCKLQDQ   Z5, Z4, Z6
+	VPUNPCKHQDQ   Z5, Z4, Z4
+	VPUNPCKHDQ    Z1, Z0, Z0
+	VPUNPCKHDQ    Z3, Z2, Z1
+	VPUNPCKLQDQ   Z1, Z0, Z2
+	VPUNPCKHQDQ   Z1, Z0, Z0
+	VMOVDQU32     burst_interim+interim_cell+0(AX)(SI*4), Z1
+	VMOVDQU32     burst_packets+packets_size+0(AX)(SI*4), Z3
+	VMOVDQU32     Z0, burst_packets+packets_destination+0(AX)(SI*4)
+	VMOVDQU32     burst_packets+packets_target+0(AX)(SI*4), Z5
+	VPADDD        Z5, Z5, Z7
+	VMOVDQU32     Z7, burst_packets+packets_trie+0(AX)(SI*4)
+	VPSHUFB       constant23<>+0(SB), Z1, Z7
+	VMOVDQU32     Z7, burst_packets+packets_total+0(AX)(SI*4)
+	VPCMPGTD      Z3, Z7, K1
+	VPBROADCASTD  constant24<>+0(SB), Z3
+	VPCMPGTD      Z7, Z3, K2
+	KORW          K2, K1, K1
+	VPBROADCASTD  burst_prefixes+8(AX), Z3
+	VPMAXUD       Z3, Z5, Z3
+	VPCMPEQD      Z5, Z3, K2
+	KORW          K2, K1, K1
+	VPSLLD        $8, Z2, Z3
+	VPANDD.BCST   constant25<>+0(SB), Z3, Z3
+	VPANDD.BCST   constant26<>+0(SB), Z0, Z5
+	VPORD         Z5, Z3, Z3
+	VMOVDQU32     constant27<>+0(SB), Z5
+	VPANDD.BCST   constant28<>+0(SB), Z3, Z7
+	VPSHUFB       Z7, Z5, Z5
+	VPSRLD        $4, Z3, Z3
+	VMOVDQU32     constant29<>+0(SB), Z7
+	VPANDD.BCST   constant28<>+0(SB), Z3, Z3
+	VPSHUFB       Z3, Z7, Z3
+	VPANDD        Z3, Z5, Z3
+	VPANDD.BCST   constant6<>+0(SB), Z3, Z3
+	VPANDD.BCST   constant26<>+0(SB), Z1, Z5
+	VPXORD.BCST   constant30<>+0(SB), Z5, Z5
+	VPORD         Z5, Z3, Z3
+	VPANDD.BCST   constant26<>+0(SB), Z4, Z5
+	VPSUBD.BCST   constant18<>+0(SB), Z5, Z5
+	VPSRLD        $16, Z4, Z7
+	VPADDD.BCST   constant18<>+0(SB), Z7, Z7
+	VPCMPGTD.BCST constant31<>+0(SB), Z7, K2
+	VPMOVM2D      K2, Z8
+	VPSUBD        Z8, Z7, Z7
+	VPSUBD.BCST   constant18<>+0(SB), Z4, Z8
+	VPANDD.BCST   constant6<>+0(SB), Z8, Z8
+	VPSLLD        $16, Z7, Z7
+	VPORD         Z7, Z8, Z7
+	VMOVDQU32     Z7, burst_packets+packets_ttlWord+0(AX)(SI*4)
+	VPSRLD        $4, Z1, Z7
+	VPANDD.BCST   constant32<>+0(SB), Z7, Z7
+	VPORD         Z5, Z7, Z7
+	VMOVDQU32     Z7, burst_packets+packets_stamp+0(AX)(SI*4)
+	VPSRLD        $10, Z1, Z7
+	VPANDD.BCST   constant33<>+0(SB), Z7, Z7
+	VMOVDQU32     Z7, burst_packets+packets_dscp+0(AX)(SI*4)
+	VPCMPGTD.BCST constant12<>+0(SB), Z5, K2
+	KANDNW        K2, K1, K1
+	VPXORD.BCST   constant34<>+0(SB), Z1, Z1
+	VPMADDWD      constant35<>+0(SB), Z1, Z1
+	VPXORD.BCST   constant34<>+0(SB), Z6, Z5
+	VPMADDWD      constant35<>+0(SB), Z5, Z5
+	VPXORD.BCST   constant34<>+0(SB), Z4, Z4
+	VPMADDWD      constant35<>+0(SB), Z4, Z4
+	VPXORD.BCST   constant34<>+0(SB), Z2, Z2
+	VPMADDWD      constant35<>+0(SB), Z2, Z2
+	VPXORD.BCST   constant34<>+0(SB), Z0, Z0
+	VPMADDWD      constant35<>+0(SB), Z0, Z0
+	VPADDD        Z5, Z1, Z1
+	VPADDD        Z2, Z4, Z2
+	VPADDD        Z2, Z1, Z1
+	VPADDD.BCST   constant36<>+0(SB), Z0, Z0
+	VPADDD        Z0, Z1, Z0
+	VPSRLD        $16, Z0, Z1
+	VPADDD        Z1, Z0, Z0
+	VPANDND.BCST  constant6<>+0(SB), Z0, Z0
+	VPORD         Z3, Z0, Z0
+	VPCMPEQD.BCST constant12<>+0(SB), Z0, K2
+	KANDW         K2, K1, K1
+	KMOVW         K1, DI
+	SHLXQ         SI, DI, DI
+	ORQ           DI, CX
+	ADDQ          $16, SI
+	CMPQ          SI, DX
+	JCS           group15
+	JMP           joined14
+
+narrow13:
+	MOVQ first+8(FP), SI
+
+group16:
+	VMOVDQU      burst_packets+packets_body+0(AX)(SI*8), Y0
+	VMOVDQU      Y0, burst_packets+packets_payload+0(AX)(SI*8)
+	VMOVDQU      burst_packets+packets_body+32(AX)(SI*8), Y0
+	VMOVDQU      Y0, burst_packets+packets_payload+32(AX)(SI*8)
+	MOVQ         burst_packets+packets_body+0(AX)(SI*8), DI
 	VMOVDQU      4(DI), X0
-	VINSERTI128  $1, 4(SI), Y0, Y0
-	MOVQ         burst_packets+packets_body+40(AX)(CX*8), SI
-	MOVQ         burst_packets+packets_body+8(AX)(CX*8), DI
+	MOVQ         burst_packets+packets_body+32(AX)(SI*8), DI
+	VINSERTI128  $1, 4(DI), Y0, Y0
+	MOVQ         burst_packets+packets_body+8(AX)(SI*8), DI
 	VMOVDQU      4(DI), X1
-	VINSERTI128  $1, 4(SI), Y1, Y1
-	MOVQ         burst_packets+packets_body+48(AX)(CX*8), SI
-	MOVQ         burst_packets+packets_body+16(AX)(CX*8), DI
+	MOVQ         burst_packets+packets_body+40(AX)(SI*8), DI
+	VINSERTI128  $1, 4(DI), Y1, Y1
+	MOVQ         burst_packets+packets_body+16(AX)(SI*8), DI
 	VMOVDQU      4(DI), X2
-	VINSERTI128  $1, 4(SI), Y2, Y2
-	MOVQ         burst_packets+packets_body+56(AX)(CX*8), SI
-	MOVQ         burst_packets+packets_body+24(AX)(CX*8), DI
+	MOVQ         burst_packets+packets_body+48(AX)(SI*8), DI
+	VINSERTI128  $1, 4(DI), Y2, Y2
+	MOVQ         burst_packets+packets_body+24(AX)(SI*8), DI
 	VMOVDQU      4(DI), X3
-	VINSERTI128  $1, 4(SI), Y3, Y3
+	MOVQ         burst_packets+packets_body+56(AX)(SI*8), DI
+	VINSERTI128  $1, 4(DI), Y3, Y3
 	VPUNPCKLDQ   Y1, Y0, Y4
 	VPUNPCKLDQ   Y3, Y2, Y5
 	VPUNPCKLQDQ  Y5, Y4, Y6
@@ -888,16 +1424,16 @@ group7:
 	VPUNPCKHDQ   Y3, Y2, Y1
 	VPUNPCKLQDQ  Y1, Y0, Y2
 	VPUNPCKHQDQ  Y1, Y0, Y0
-	VMOVDQU      burst_interim+interim_cell+0(AX)(CX*4), Y1
-	VMOVDQU      burst_packets+packets_size+0(AX)(CX*4), Y3
-	VMOVDQU      Y0, burst_packets+packets_destination+0(AX)(CX*4)
-	VMOVDQU      burst_packets+packets_target+0(AX)(CX*4), Y5
+	VMOVDQU      burst_interim+interim_cell+0(AX)(SI*4), Y1
+	VMOVDQU      burst_packets+packets_size+0(AX)(SI*4), Y3
+	VMOVDQU      Y0, burst_packets+packets_destination+0(AX)(SI*4)
+	VMOVDQU      burst_packets+packets_target+0(AX)(SI*4), Y5
 	VPADDD       Y5, Y5, Y7
-	VMOVDQU      Y7, burst_packets+packets_trie+0(AX)(CX*4)
-	VPSHUFB      constant15<>+0(SB), Y1, Y7
-	VMOVDQU      Y7, burst_packets+packets_total+0(AX)(CX*4)
+	VMOVDQU      Y7, burst_packets+packets_trie+0(AX)(SI*4)
+	VPSHUFB      constant37<>+0(SB), Y1, Y7
+	VMOVDQU      Y7, burst_packets+packets_total+0(AX)(SI*4)
 	VPCMPGTD     Y3, Y7, Y3
-	VMOVDQU      constant16<>+0(SB), Y8
+	VMOVDQU      constant24<>+0(SB), Y8
 	VPCMPGTD     Y7, Y8, Y7
 	VPOR         Y7, Y3, Y3
 	VPBROADCASTD burst_prefixes+8(AX), Y7
@@ -905,70 +1441,74 @@ group7:
 	VPCMPEQD     Y5, Y7, Y5
 	VPOR         Y5, Y3, Y3
 	VPSLLD       $8, Y2, Y5
-	VPAND        constant19<>+0(SB), Y5, Y5
-	VPAND        constant20<>+0(SB), Y0, Y7
+	VPAND        constant25<>+0(SB), Y5, Y5
+	VPAND        constant26<>+0(SB), Y0, Y7
 	VPOR         Y7, Y5, Y5
-	VMOVDQU      constant17<>+0(SB), Y7
-	VPAND        constant21<>+0(SB), Y5, Y8
+	VMOVDQU      constant38<>+0(SB), Y7
+	VPAND        constant28<>+0(SB), Y5, Y8
 	VPSHUFB      Y8, Y7, Y7
 	VPSRLD       $4, Y5, Y5
-	VMOVDQU      constant18<>+0(SB), Y8
-	VPAND        constant21<>+0(SB), Y5, Y5
+	VMOVDQU      constant39<>+0(SB), Y8
+	VPAND        constant28<>+0(SB), Y5, Y5
 	VPSHUFB      Y5, Y8, Y5
 	VPAND        Y5, Y7, Y5
-	VPAND        constant8<>+0(SB), Y5, Y5
-	VPAND        constant20<>+0(SB), Y1, Y7
-	VPXOR        constant22<>+0(SB), Y7, Y7
+	VPAND        constant6<>+0(SB), Y5, Y5
+	VPAND        constant26<>+0(SB), Y1, Y7
+	VPXOR        constant30<>+0(SB), Y7, Y7
 	VPOR         Y7, Y5, Y5
-	VPAND        constant20<>+0(SB), Y4, Y7
-	VPSUBD       constant3<>+0(SB), Y7, Y7
+	VPAND        constant26<>+0(SB), Y4, Y7
+	VPSUBD       constant18<>+0(SB), Y7, Y7
 	VPSRLD       $16, Y4, Y8
-	VPADDD       constant3<>+0(SB), Y8, Y8
-	VPCMPGTD     constant23<>+0(SB), Y8, Y9
+	VPADDD       constant18<>+0(SB), Y8, Y8
+	VPCMPGTD     constant31<>+0(SB), Y8, Y9
 	VPSUBD       Y9, Y8, Y8
+	VPSUBD       constant18<>+0(SB), Y4, Y9
+	VPAND        constant6<>+0(SB), Y9, Y9
 	VPSLLD       $16, Y8, Y8
-	VPSUBD       constant3<>+0(SB), Y4, Y9
-	VPBLENDW     $170, Y8, Y9, Y8
-	VMOVDQU      Y8, burst_packets+packets_ttlWord+0(AX)(CX*4)
+	VPOR         Y8, Y9, Y8
+	VMOVDQU      Y8, burst_packets+packets_ttlWord+0(AX)(SI*4)
 	VPSRLD       $4, Y1, Y8
-	VPAND        constant24<>+0(SB), Y8, Y8
+	VPAND        constant32<>+0(SB), Y8, Y8
 	VPOR         Y7, Y8, Y8
-	VMOVDQU      Y8, burst_packets+packets_stamp+0(AX)(CX*4)
+	VMOVDQU      Y8, burst_packets+packets_stamp+0(AX)(SI*4)
 	VPSRLD       $10, Y1, Y8
-	VPAND        constant25<>+0(SB), Y8, Y8
-	VMOVDQU      Y8, burst_packets+packets_dscp+0(AX)(CX*4)
+	VPAND        constant33<>+0(SB), Y8, Y8
+	VMOVDQU      Y8, burst_packets+packets_dscp+0(AX)(SI*4)
 	VPCMPGTD     constant12<>+0(SB), Y7, Y7
 	VPANDN       Y7, Y3, Y3
-	VPXOR        constant26<>+0(SB), Y1, Y1
-	VPMADDWD     constant27<>+0(SB), Y1, Y1
-	VPXOR        constant26<>+0(SB), Y6, Y6
-	VPMADDWD     constant27<>+0(SB), Y6, Y6
-	VPXOR        constant26<>+0(SB), Y4, Y4
-	VPMADDWD     constant27<>+0(SB), Y4, Y4
-	VPXOR        constant26<>+0(SB), Y2, Y2
-	VPMADDWD     constant27<>+0(SB), Y2, Y2
-	VPXOR        constant26<>+0(SB), Y0, Y0
-	VPMADDWD     constant27<>+0(SB), Y0, Y0
+	VPXOR        constant34<>+0(SB), Y1, Y1
+	VPMADDWD     constant40<>+0(SB), Y1, Y1
+	VPXOR        constant34<>+0(SB), Y6, Y6
+	VPMADDWD     constant40<>+0(SB), Y6, Y6
+	VPXOR        constant34<>+0(SB), Y4, Y4
+	VPMADDWD     constant40<>+0(SB), Y4, Y4
+	VPXOR        constant34<>+0(SB), Y2, Y2
+	VPMADDWD     constant40<>+0(SB), Y2, Y2
+	VPXOR        constant34<>+0(SB), Y0, Y0
+	VPMADDWD     constant40<>+0(SB), Y0, Y0
 	VPADDD       Y6, Y1, Y1
 	VPADDD       Y2, Y4, Y2
 	VPADDD       Y2, Y1, Y1
-	VPADDD       constant28<>+0(SB), Y0, Y0
+	VPADDD       constant36<>+0(SB), Y0, Y0
 	VPADDD       Y0, Y1, Y0
 	VPSRLD       $16, Y0, Y1
 	VPADDD       Y1, Y0, Y0
-	VPANDN       constant8<>+0(SB), Y0, Y0
+	VPANDN       constant6<>+0(SB), Y0, Y0
 	VPOR         Y5, Y0, Y0
 	VPCMPEQD     constant12<>+0(SB), Y0, Y0
 	VPAND        Y0, Y3, Y0
-	VMOVMSKPS    Y0, SI
-	SHLXQ        CX, SI, SI
-	ORQ          SI, BX
-	ADDQ         $8, CX
-	CMPQ         CX, DX
-	JCS          group7
-	MOVQ         got+32(FP), AX
-	ANDQ         row_ipv4+0(AX), BX
-	MOVQ         BX, row_checked+0(AX)
+	VMOVMSKPS    Y0, DI
+	SHLXQ        SI, DI, DI
+	ORQ          DI, CX
+	ADDQ         $8, SI
+	CMPQ         SI, DX
+	JCS          group16
+
+joined14:
+	ANDQ row_ipv4+0(BX), CX
+	MOVQ CX, row_checked+0(BX)
+
+checked12:
 	VZEROUPPER
 	RET
 
@@ -985,130 +1525,173 @@ elsewhere5:
 	JNE  done3
 	JMP  odd4
 
-DATA constant13<>+0(SB)/8, $0x0000000000000000
-DATA constant13<>+8(SB)/8, $0x0000000000000000
-DATA constant13<>+16(SB)/8, $0x0000000000000000
-DATA constant13<>+24(SB)/8, $0x0000000000000000
-DATA constant13<>+32(SB)/8, $0x0000000000000000
-DATA constant13<>+40(SB)/8, $0x0000000000000000
-DATA constant13<>+48(SB)/8, $0x0000000000000000
-DATA constant13<>+56(SB)/8, $0x0000000000000000
-GLOBL constant13<>(SB), RODATA|NOPTR, $64
+DATA constant21<>+0(SB)/8, $0x0000000000000000
+DATA constant21<>+8(SB)/8, $0x0000000000000000
+DATA constant21<>+16(SB)/8, $0x0000000000000000
+DATA constant21<>+24(SB)/8, $0x0000000000000000
+DATA constant21<>+32(SB)/8, $0x0000000000000000
+DATA constant21<>+40(SB)/8, $0x0000000000000000
+DATA constant21<>+48(SB)/8, $0x0000000000000000
+DATA constant21<>+56(SB)/8, $0x0000000000000000
+GLOBL constant21<>(SB), RODATA|NOPTR, $64
 
-DATA constant14<>+0(SB)/8, $0x0000000e0000000e
-DATA constant14<>+8(SB)/8, $0x0000000e0000000e
-DATA constant14<>+16(SB)/8, $0x0000000e0000000e
-DATA constant14<>+24(SB)/8, $0x0000000e0000000e
-GLOBL constant14<>(SB), RODATA|NOPTR, $32
-
-DATA constant15<>+0(SB)/8, $0x8080060780800203
-DATA constant15<>+8(SB)/8, $0x80800e0f80800a0b
-DATA constant15<>+16(SB)/8, $0x8080060780800203
-DATA constant15<>+24(SB)/8, $0x80800e0f80800a0b
-GLOBL constant15<>(SB), RODATA|NOPTR, $32
-
-DATA constant16<>+0(SB)/8, $0x0000001400000014
-DATA constant16<>+8(SB)/8, $0x0000001400000014
-DATA constant16<>+16(SB)/8, $0x0000001400000014
-DATA constant16<>+24(SB)/8, $0x0000001400000014
-GLOBL constant16<>(SB), RODATA|NOPTR, $32
-
-DATA constant17<>+0(SB)/8, $0x0808080808080809
-DATA constant17<>+8(SB)/8, $0x0a08080808080c08
-DATA constant17<>+16(SB)/8, $0x0808080808080809
-DATA constant17<>+24(SB)/8, $0x0a08080808080c08
-GLOBL constant17<>(SB), RODATA|NOPTR, $32
-
-DATA constant18<>+0(SB)/8, $0x0200000000000001
-DATA constant18<>+8(SB)/8, $0x0808000000040000
-DATA constant18<>+16(SB)/8, $0x0200000000000001
-DATA constant18<>+24(SB)/8, $0x0808000000040000
-GLOBL constant18<>(SB), RODATA|NOPTR, $32
-
-DATA constant19<>+0(SB)/8, $0x0000ff000000ff00
-DATA constant19<>+8(SB)/8, $0x0000ff000000ff00
-DATA constant19<>+16(SB)/8, $0x0000ff000000ff00
-DATA constant19<>+24(SB)/8, $0x0000ff000000ff00
-GLOBL constant19<>(SB), RODATA|NOPTR, $32
-
-DATA constant20<>+0(SB)/8, $0x000000ff000000ff
-DATA constant20<>+8(SB)/8, $0x000000ff000000ff
-DATA constant20<>+16(SB)/8, $0x000000ff000000ff
-DATA constant20<>+24(SB)/8, $0x000000ff000000ff
-GLOBL constant20<>(SB), RODATA|NOPTR, $32
-
-DATA constant21<>+0(SB)/8, $0x0f0f0f0f0f0f0f0f
-DATA constant21<>+8(SB)/8, $0x0f0f0f0f0f0f0f0f
-DATA constant21<>+16(SB)/8, $0x0f0f0f0f0f0f0f0f
-DATA constant21<>+24(SB)/8, $0x0f0f0f0f0f0f0f0f
-GLOBL constant21<>(SB), RODATA|NOPTR, $32
-
-DATA constant22<>+0(SB)/8, $0x0000004500000045
-DATA constant22<>+8(SB)/8, $0x0000004500000045
-DATA constant22<>+16(SB)/8, $0x0000004500000045
-DATA constant22<>+24(SB)/8, $0x0000004500000045
+DATA constant22<>+0(SB)/8, $0x0000000e0000000e
+DATA constant22<>+8(SB)/8, $0x0000000e0000000e
+DATA constant22<>+16(SB)/8, $0x0000000e0000000e
+DATA constant22<>+24(SB)/8, $0x0000000e0000000e
 GLOBL constant22<>(SB), RODATA|NOPTR, $32
 
-DATA constant23<>+0(SB)/8, $0x0000fffe0000fffe
-DATA constant23<>+8(SB)/8, $0x0000fffe0000fffe
-DATA constant23<>+16(SB)/8, $0x0000fffe0000fffe
-DATA constant23<>+24(SB)/8, $0x0000fffe0000fffe
-GLOBL constant23<>(SB), RODATA|NOPTR, $32
+DATA constant23<>+0(SB)/8, $0x8080060780800203
+DATA constant23<>+8(SB)/8, $0x80800e0f80800a0b
+DATA constant23<>+16(SB)/8, $0x8080060780800203
+DATA constant23<>+24(SB)/8, $0x80800e0f80800a0b
+DATA constant23<>+32(SB)/8, $0x8080060780800203
+DATA constant23<>+40(SB)/8, $0x80800e0f80800a0b
+DATA constant23<>+48(SB)/8, $0x8080060780800203
+DATA constant23<>+56(SB)/8, $0x80800e0f80800a0b
+GLOBL constant23<>(SB), RODATA|NOPTR, $64
 
-DATA constant24<>+0(SB)/8, $0x00000e0000000e00
-DATA constant24<>+8(SB)/8, $0x00000e0000000e00
-DATA constant24<>+16(SB)/8, $0x00000e0000000e00
-DATA constant24<>+24(SB)/8, $0x00000e0000000e00
+DATA constant24<>+0(SB)/8, $0x0000001400000014
+DATA constant24<>+8(SB)/8, $0x0000001400000014
+DATA constant24<>+16(SB)/8, $0x0000001400000014
+DATA constant24<>+24(SB)/8, $0x0000001400000014
 GLOBL constant24<>(SB), RODATA|NOPTR, $32
 
-DATA constant25<>+0(SB)/8, $0x0000003f0000003f
-DATA constant25<>+8(SB)/8, $0x0000003f0000003f
-DATA constant25<>+16(SB)/8, $0x0000003f0000003f
-DATA constant25<>+24(SB)/8, $0x0000003f0000003f
+DATA constant25<>+0(SB)/8, $0x0000ff000000ff00
+DATA constant25<>+8(SB)/8, $0x0000ff000000ff00
+DATA constant25<>+16(SB)/8, $0x0000ff000000ff00
+DATA constant25<>+24(SB)/8, $0x0000ff000000ff00
 GLOBL constant25<>(SB), RODATA|NOPTR, $32
 
-DATA constant26<>+0(SB)/8, $0x8000800080008000
-DATA constant26<>+8(SB)/8, $0x8000800080008000
-DATA constant26<>+16(SB)/8, $0x8000800080008000
-DATA constant26<>+24(SB)/8, $0x8000800080008000
+DATA constant26<>+0(SB)/8, $0x000000ff000000ff
+DATA constant26<>+8(SB)/8, $0x000000ff000000ff
+DATA constant26<>+16(SB)/8, $0x000000ff000000ff
+DATA constant26<>+24(SB)/8, $0x000000ff000000ff
 GLOBL constant26<>(SB), RODATA|NOPTR, $32
 
-DATA constant27<>+0(SB)/8, $0x0001000100010001
-DATA constant27<>+8(SB)/8, $0x0001000100010001
-DATA constant27<>+16(SB)/8, $0x0001000100010001
-DATA constant27<>+24(SB)/8, $0x0001000100010001
-GLOBL constant27<>(SB), RODATA|NOPTR, $32
+DATA constant27<>+0(SB)/8, $0x0808080808080809
+DATA constant27<>+8(SB)/8, $0x0a08080808080c08
+DATA constant27<>+16(SB)/8, $0x0808080808080809
+DATA constant27<>+24(SB)/8, $0x0a08080808080c08
+DATA constant27<>+32(SB)/8, $0x0808080808080809
+DATA constant27<>+40(SB)/8, $0x0a08080808080c08
+DATA constant27<>+48(SB)/8, $0x0808080808080809
+DATA constant27<>+56(SB)/8, $0x0a08080808080c08
+GLOBL constant27<>(SB), RODATA|NOPTR, $64
 
-DATA constant28<>+0(SB)/8, $0x0005000000050000
-DATA constant28<>+8(SB)/8, $0x0005000000050000
-DATA constant28<>+16(SB)/8, $0x0005000000050000
-DATA constant28<>+24(SB)/8, $0x0005000000050000
+DATA constant28<>+0(SB)/8, $0x0f0f0f0f0f0f0f0f
+DATA constant28<>+8(SB)/8, $0x0f0f0f0f0f0f0f0f
+DATA constant28<>+16(SB)/8, $0x0f0f0f0f0f0f0f0f
+DATA constant28<>+24(SB)/8, $0x0f0f0f0f0f0f0f0f
 GLOBL constant28<>(SB), RODATA|NOPTR, $32
+
+DATA constant29<>+0(SB)/8, $0x0200000000000001
+DATA constant29<>+8(SB)/8, $0x0808000000040000
+DATA constant29<>+16(SB)/8, $0x0200000000000001
+DATA constant29<>+24(SB)/8, $0x0808000000040000
+DATA constant29<>+32(SB)/8, $0x0200000000000001
+DATA constant29<>+40(SB)/8, $0x0808000000040000
+DATA constant29<>+48(SB)/8, $0x0200000000000001
+DATA constant29<>+56(SB)/8, $0x0808000000040000
+GLOBL constant29<>(SB), RODATA|NOPTR, $64
+
+DATA constant30<>+0(SB)/8, $0x0000004500000045
+DATA constant30<>+8(SB)/8, $0x0000004500000045
+DATA constant30<>+16(SB)/8, $0x0000004500000045
+DATA constant30<>+24(SB)/8, $0x0000004500000045
+GLOBL constant30<>(SB), RODATA|NOPTR, $32
+
+DATA constant31<>+0(SB)/8, $0x0000fffe0000fffe
+DATA constant31<>+8(SB)/8, $0x0000fffe0000fffe
+DATA constant31<>+16(SB)/8, $0x0000fffe0000fffe
+DATA constant31<>+24(SB)/8, $0x0000fffe0000fffe
+GLOBL constant31<>(SB), RODATA|NOPTR, $32
+
+DATA constant32<>+0(SB)/8, $0x00000e0000000e00
+DATA constant32<>+8(SB)/8, $0x00000e0000000e00
+DATA constant32<>+16(SB)/8, $0x00000e0000000e00
+DATA constant32<>+24(SB)/8, $0x00000e0000000e00
+GLOBL constant32<>(SB), RODATA|NOPTR, $32
+
+DATA constant33<>+0(SB)/8, $0x0000003f0000003f
+DATA constant33<>+8(SB)/8, $0x0000003f0000003f
+DATA constant33<>+16(SB)/8, $0x0000003f0000003f
+DATA constant33<>+24(SB)/8, $0x0000003f0000003f
+GLOBL constant33<>(SB), RODATA|NOPTR, $32
+
+DATA constant34<>+0(SB)/8, $0x8000800080008000
+DATA constant34<>+8(SB)/8, $0x8000800080008000
+DATA constant34<>+16(SB)/8, $0x8000800080008000
+DATA constant34<>+24(SB)/8, $0x8000800080008000
+GLOBL constant34<>(SB), RODATA|NOPTR, $32
+
+DATA constant35<>+0(SB)/8, $0x0001000100010001
+DATA constant35<>+8(SB)/8, $0x0001000100010001
+DATA constant35<>+16(SB)/8, $0x0001000100010001
+DATA constant35<>+24(SB)/8, $0x0001000100010001
+DATA constant35<>+32(SB)/8, $0x0001000100010001
+DATA constant35<>+40(SB)/8, $0x0001000100010001
+DATA constant35<>+48(SB)/8, $0x0001000100010001
+DATA constant35<>+56(SB)/8, $0x0001000100010001
+GLOBL constant35<>(SB), RODATA|NOPTR, $64
+
+DATA constant36<>+0(SB)/8, $0x0005000000050000
+DATA constant36<>+8(SB)/8, $0x0005000000050000
+DATA constant36<>+16(SB)/8, $0x0005000000050000
+DATA constant36<>+24(SB)/8, $0x0005000000050000
+GLOBL constant36<>(SB), RODATA|NOPTR, $32
+
+DATA constant37<>+0(SB)/8, $0x8080060780800203
+DATA constant37<>+8(SB)/8, $0x80800e0f80800a0b
+DATA constant37<>+16(SB)/8, $0x8080060780800203
+DATA constant37<>+24(SB)/8, $0x80800e0f80800a0b
+GLOBL constant37<>(SB), RODATA|NOPTR, $32
+
+DATA constant38<>+0(SB)/8, $0x0808080808080809
+DATA constant38<>+8(SB)/8, $0x0a08080808080c08
+DATA constant38<>+16(SB)/8, $0x0808080808080809
+DATA constant38<>+24(SB)/8, $0x0a08080808080c08
+GLOBL constant38<>(SB), RODATA|NOPTR, $32
+
+DATA constant39<>+0(SB)/8, $0x0200000000000001
+DATA constant39<>+8(SB)/8, $0x0808000000040000
+DATA constant39<>+16(SB)/8, $0x0200000000000001
+DATA constant39<>+24(SB)/8, $0x0808000000040000
+GLOBL constant39<>(SB), RODATA|NOPTR, $32
+
+DATA constant40<>+0(SB)/8, $0x0001000100010001
+DATA constant40<>+8(SB)/8, $0x0001000100010001
+DATA constant40<>+16(SB)/8, $0x0001000100010001
+DATA constant40<>+24(SB)/8, $0x0001000100010001
+GLOBL constant40<>(SB), RODATA|NOPTR, $32
 
 // func scanStacksAVX2(b *burst, frames set) (unsound set, special set)
 TEXT ·scanStacksAVX2(SB), NOSPLIT, $0-32
 	MOVQ    b+0(FP), AX
 	MOVQ    $0, unsound+16(FP)
 	MOVQ    $0, CX
-	VMOVDQU constant29<>+0(SB), Y0
-	VMOVDQU constant30<>+0(SB), Y1
-	VMOVDQU constant31<>+0(SB), Y2
-	VMOVDQU constant32<>+0(SB), Y3
+	VMOVDQU constant13<>+0(SB), Y0
+	VMOVDQU constant14<>+0(SB), Y1
+	VMOVDQU constant15<>+0(SB), Y2
+	VMOVDQU constant16<>+0(SB), Y3
+	VMOVDQU constant17<>+0(SB), Y4
+	VMOVDQU constant18<>+0(SB), Y5
 	MOVQ    frames+8(FP), DX
 
 frame2:
 	TZCNTQ    DX, BX
 	MOVQ      burst_packets+packets_body+0(AX)(BX*8), SI
-	VPAND     (SI), Y0, Y4
-	VPCMPEQW  Y1, Y4, Y4
-	VPAND     32(SI), X0, X5
-	VPCMPEQW  X1, X5, X5
-	VPACKSSWB Y5, Y4, Y4
-	VPSHUFB   Y2, Y4, Y4
-	VPERMD    Y4, Y3, Y4
-	VPMOVMSKB Y4, DI
-	MOVWLZX   DI, R8
-	SHRQ      $16, DI
+	VPAND     -14(SI), Y2, Y6
+	VPCMPEQW  Y4, Y6, Y6
+	VPAND     18(SI), Y3, Y7
+	VPCMPEQW  Y5, Y7, Y7
+	VPACKSSWB Y7, Y6, Y6
+	VPSHUFB   Y0, Y6, Y6
+	VPERMD    Y6, Y1, Y6
+	VPMOVMSKB Y6, DI
+	RORXQ     $7, DI, R8
+	ANDQ      $4095, R8
+	SHRQ      $20, DI
 	TESTQ     DI, DI
 	JEQ       deeper5
 
@@ -1144,16 +1727,17 @@ deeper5:
 	MOVQ $12, R9
 
 block6:
-	VPAND     (SI)(R9*4), Y0, Y4
-	VPCMPEQW  Y1, Y4, Y4
-	VPAND     32(SI)(R9*4), X0, X5
-	VPCMPEQW  X1, X5, X5
-	VPACKSSWB Y5, Y4, Y4
-	VPSHUFB   Y2, Y4, Y4
-	VPERMD    Y4, Y3, Y4
-	VPMOVMSKB Y4, R10
-	MOVWLZX   R10, R11
-	SHRQ      $16, R10
+	VPAND     -14(SI)(R9*4), Y2, Y6
+	VPCMPEQW  Y4, Y6, Y6
+	VPAND     18(SI)(R9*4), Y3, Y7
+	VPCMPEQW  Y5, Y7, Y7
+	VPACKSSWB Y7, Y6, Y6
+	VPSHUFB   Y0, Y6, Y6
+	VPERMD    Y6, Y1, Y6
+	VPMOVMSKB Y6, R10
+	RORXQ     $7, R10, R11
+	ANDQ      $4095, R11
+	SHRQ      $20, R10
 	SHLXQ     R9, R11, R11
 	ORQ       R11, R8
 	SHLXQ     R9, R10, R10
@@ -1164,388 +1748,325 @@ block6:
 	JCS       block6
 	JMP       other3
 
-DATA constant29<>+0(SB)/8, $0x0001ffff0001ffff
-DATA constant29<>+8(SB)/8, $0x0001ffff0001ffff
-DATA constant29<>+16(SB)/8, $0x0001ffff0001ffff
-DATA constant29<>+24(SB)/8, $0x0001ffff0001ffff
-GLOBL constant29<>(SB), RODATA|NOPTR, $32
-
-DATA constant30<>+0(SB)/8, $0x0001000000010000
-DATA constant30<>+8(SB)/8, $0x0001000000010000
-DATA constant30<>+16(SB)/8, $0x0001000000010000
-DATA constant30<>+24(SB)/8, $0x0001000000010000
-GLOBL constant30<>(SB), RODATA|NOPTR, $32
-
-DATA constant31<>+0(SB)/8, $0x0e0c0a0806040200
-DATA constant31<>+8(SB)/8, $0x0f0d0b0907050301
-DATA constant31<>+16(SB)/8, $0x0e0c0a0806040200
-DATA constant31<>+24(SB)/8, $0x0f0d0b0907050301
-GLOBL constant31<>(SB), RODATA|NOPTR, $32
-
-DATA constant32<>+0(SB)/8, $0x0000000400000000
-DATA constant32<>+8(SB)/8, $0x0000000500000001
-DATA constant32<>+16(SB)/8, $0x0000000600000002
-DATA constant32<>+24(SB)/8, $0x0000000700000003
-GLOBL constant32<>(SB), RODATA|NOPTR, $32
-
-// func walkAVX2(b *burst, frames set) (unsound set)
-TEXT ·walkAVX2(SB), NOSPLIT, $0-24
-	MOVQ    b+0(FP), AX
-	MOVQ    $0, unsound+16(FP)
-	VMOVDQU constant33<>+0(SB), Y0
-	VMOVDQU constant34<>+0(SB), Y1
-	VMOVDQU constant31<>+0(SB), Y2
-	VMOVDQU constant32<>+0(SB), Y3
-	VPXOR   Y4, Y4, Y4
-	MOVQ    frames+8(FP), CX
-
-frame2:
-	TZCNTQ    CX, DX
-	RORXQ     $61, DX, BX
-	MOVQ      burst_packets+packets_body+0(AX)(DX*8), SI
-	MOVL      burst_packets+packets_depth+0(AX)(DX*4), DI
-	VMOVDQU   Y4, burst_stacks+stack_inScope+0(AX)(BX*8)
-	MOVL      burst_packets+packets_cut+0(AX)(DX*4), R8
-	IMULQ     $257, R8
-	MOVW      R8, burst_stacks+stack_reach+0(AX)(BX*8)
-	VPAND     (SI), Y0, Y5
-	VPCMPEQW  Y1, Y5, Y5
-	VPAND     32(SI), X0, X6
-	VPCMPEQW  X1, X6, X6
-	VPACKSSWB Y6, Y5, Y5
-	VPSHUFB   Y2, Y5, Y5
-	VPERMD    Y5, Y3, Y5
-	VPMOVMSKB Y5, R8
-	MOVWLZX   R8, R9
-	SHRQ      $16, R8
-	MOVQ      R9, burst_stacks+stack_data+0(AX)(BX*8)
-	MOVQ      R8, burst_stacks+stack_long+0(AX)(BX*8)
-	CMPQ      DI, $12
-	JHI       deeper4
-
-noted3:
-	MOVQ burst_packets+packets_specials+0(AX)(DX*8), R8
-	MOVQ $0, R9
-	MOVQ $0, R10
-
-special6:
-	TZCNTQ  R8, R12
-	MOVBEL  (SI)(R12*4), R11
-	SHRQ    $12, R11
-	CMPQ    R11, $4
-	JNE     indicator9
-	MOVBEL  4(SI)(R12*4), R13
-	MOVBLZX R13, R11
-	SHRQ    $4, R11
-	LEAQ    2(R12)(R11*1), R14
-	CMPQ    R14, DI
-	JHI     unsound5
-	MOVQ    $4, R14
-	SHLXQ   R11, R14, R11
-	SUBQ    $1, R11
-	SHLXQ   R12, R11, R11
-	BLSRQ   R11, R12
-	ORQ     R12, R9
-	RORXQ   $11, R13, R14
-	ANDQ    $1, R14
-	ORB     R14, burst_stacks+stack_pointing+0(AX)(BX*8)
-	SHRQ    $9, R13
-	ANDQ    $3, R13
-	CMPQ    R13, $3
-	JEQ     unsound5
-	LEAQ    burst_stacks+stack_inScope+0(AX)(BX*8), R14
-	ORQ     R12, (R14)(R13*8)
-
-spanned7:
-	ORQ   R11, R10
-	ANDNQ R8, R11, R8
-	JNE   special6
-
-walked8:
-	MOVQ  R10, burst_stacks+stack_spans+0(AX)(BX*8)
-	MOVQ  R9, burst_stacks+stack_heads+0(AX)(BX*8)
-	MOVQ  burst_stacks+stack_long+0(AX)(BX*8), SI
-	ANDNQ R9, SI, SI
-	MOVQ  SI, burst_stacks+stack_long+0(AX)(BX*8)
-	SETNE burst_interim+interim_flags+0(AX)(DX*1)
-
-next1:
-	BLSRQ     CX, CX
-	JNE       frame2
-	VMOVDQU   burst_interim+interim_flags+32(AX), Y0
-	VPSLLD    $7, Y0, Y0
-	VPMOVMSKB Y0, CX
-	SHLQ      $32, CX
-	VMOVDQU   burst_interim+interim_flags+0(AX), Y0
-	VPSLLD    $7, Y0, Y0
-	VPMOVMSKB Y0, DX
-	ORQ       DX, CX
-	ANDQ      frames+8(FP), CX
-	CMPQ      CX, $0
-	JEQ       skip10
-
-frame12:
-	TZCNTQ CX, DX
-	RORXQ  $61, DX, BX
-	MOVQ   burst_packets+packets_body+0(AX)(DX*8), DX
-	MOVQ   burst_stacks+stack_heads+0(AX)(BX*8), SI
-	MOVQ   burst_stacks+stack_long+0(AX)(BX*8), DI
-	MOVQ   burst_stacks+stack_data+0(AX)(BX*8), R8
-	ANDQ   SI, R8
-
-long14:
-	TZCNTQ  DI, R9
-	MOVBLZX 3(DX)(R9*4), R9
-	ANDQ    $7, R9
-	BLSIQ   DI, R10
-	SHLQ    $1, R10
-	SHLXQ   R9, R10, R9
-	SUBQ    R10, R9
-	ANDNQ   R9, R8, R10
-	JNE     other13
-	ANDNQ   SI, R9, SI
-	BLSRQ   DI, DI
-	ANDNQ   DI, R9, DI
-	JNE     long14
-	MOVQ    SI, burst_stacks+stack_heads+0(AX)(BX*8)
-
-next11:
-	BLSRQ CX, CX
-	JNE   frame12
-
-skip10:
-	VZEROUPPER
-	RET
-
-deeper4:
-	MOVQ $12, R8
-
-block15:
-	VPAND     (SI)(R8*4), Y0, Y5
-	VPCMPEQW  Y1, Y5, Y5
-	VPAND     32(SI)(R8*4), X0, X6
-	VPCMPEQW  X1, X6, X6
-	VPACKSSWB Y6, Y5, Y5
-	VPSHUFB   Y2, Y5, Y5
-	VPERMD    Y5, Y3, Y5
-	VPMOVMSKB Y5, R9
-	MOVWLZX   R9, R10
-	SHRQ      $16, R9
-	SHLXQ     R8, R10, R10
-	ORQ       R10, burst_stacks+stack_data+0(AX)(BX*8)
-	SHLXQ     R8, R9, R9
-	ORQ       R9, burst_stacks+stack_long+0(AX)(BX*8)
-	ADDQ      $12, R8
-	CMPQ      R8, DI
-	JCS       block15
-	JMP       noted3
-
-unsound5:
-	BLSIQ CX, BX
-	ORQ   BX, unsound+16(FP)
-	MOVB  $0, burst_interim+interim_flags+0(AX)(DX*1)
-	JMP   next1
-
-indicator9:
-	TESTQ $-3, R11
-	JEQ   null16
-	CMPQ  R11, $7
-	JNE   unsound5
-	ADDQ  $1, R12
-	CMPQ  R12, DI
-	JCC   unsound5
-	BLSIQ R8, R11
-	LEAQ  (R11)(R11*2), R11
-	CMPB  burst_stacks+stack_entropy+0(AX)(BX*8), $0
-	JNE   spanned7
-	MOVB  R12, burst_stacks+stack_entropy+0(AX)(BX*8)
-	JMP   spanned7
-
-other13:
-	BLSIQ CX, DX
-	ORQ   DX, unsound+16(FP)
-	JMP   next11
-
-null16:
-	BLSRQ R8, R8
-	JNE   special6
-	JMP   walked8
-
-DATA constant33<>+0(SB)/8, $0x0700008007000080
-DATA constant33<>+8(SB)/8, $0x0700008007000080
-DATA constant33<>+16(SB)/8, $0x0700008007000080
-DATA constant33<>+24(SB)/8, $0x0700008007000080
-GLOBL constant33<>(SB), RODATA|NOPTR, $32
-
-DATA constant34<>+0(SB)/8, $0x0000008000000080
-DATA constant34<>+8(SB)/8, $0x0000008000000080
-DATA constant34<>+16(SB)/8, $0x0000008000000080
-DATA constant34<>+24(SB)/8, $0x0000008000000080
-GLOBL constant34<>(SB), RODATA|NOPTR, $32
-
-// func lookUpTopAVX2(b *burst, frames set) (others set, switched set, ending set)
+// func lookUpTopAVX2(b *burst, frames set) (stale set, switched set, ending set)
 TEXT ·lookUpTopAVX2(SB), NOSPLIT, $0-40
-	MOVQ         b+0(FP), AX
-	MOVQ         $0, others+16(FP)
-	MOVQ         burst_labels+0(AX), CX
-	VPBROADCASTD burst_labels+8(AX), Y0
-	MOVQ         frames+8(FP), DX
+	MOVQ b+0(FP), AX
+	MOVQ $0, CX
+	MOVQ $0, DX
+	MOVQ $0, BX
+	MOVQ burst_labels+0(AX), SI
+	CMPB ·hasWideVectors+0(SB), $0
+	JEQ  narrow1
+	MOVQ frames+8(FP), DI
 
-group1:
-	TZCNTQ  DX, BX
-	ANDQ    $-8, BX
-	VMOVDQU burst_packets+packets_incoming+0(AX)(BX*4), Y1
-	VPSRLD  $12, Y1, Y1
-	VPSRLD  $8, Y1, Y2
-	VPMULLD constant35<>+0(SB), Y2, Y2
-	VMOVDQU Y2, burst_interim+interim_page+0(AX)(BX*4)
-	VPAND   constant20<>+0(SB), Y1, Y1
-	VPMULLW constant36<>+0(SB), Y1, Y1
-	VPADDD  Y0, Y1, Y1
-	VMOVDQU Y1, burst_interim+interim_place+0(AX)(BX*4)
-	MOVQ    $-256, SI
-	SHLXQ   BX, SI, BX
-	ANDQ    BX, DX
-	JNE     group1
-	MOVQ    frames+8(FP), DX
+group3:
+	TZCNTQ       DI, R8
+	ANDQ         $-16, R8
+	VMOVDQU32    burst_packets+packets_incoming+0(AX)(R8*4), Z0
+	VPSRLD       $12, Z0, Z0
+	VPSRLD       $8, Z0, Z1
+	VPMULLD.BCST constant41<>+0(SB), Z1, Z1
+	VMOVDQU32    Z1, burst_interim+interim_page+0(AX)(R8*4)
+	VPANDD.BCST  constant26<>+0(SB), Z0, Z0
+	VPSLLD       $5, Z0, Z0
+	VPBROADCASTD burst_labels+8(AX), Z1
+	VPADDD       Z1, Z0, Z0
+	VMOVDQU32    Z0, burst_interim+interim_place+0(AX)(R8*4)
+	MOVQ         $-65536, R9
+	SHLXQ        R8, R9, R8
+	ANDQ         R8, DI
+	JNE          group3
+	JMP          joined2
 
-group2:
-	TZCNTQ     DX, BX
-	ANDQ       $-8, BX
-	MOVL       burst_interim+interim_page+0(AX)(BX*4), SI
-	MOVL       burst_interim+interim_page+4(AX)(BX*4), DI
-	MOVL       burst_interim+interim_page+8(AX)(BX*4), R8
-	MOVL       burst_interim+interim_page+12(AX)(BX*4), R9
-	MOVL       burst_interim+interim_page+16(AX)(BX*4), R10
-	MOVL       burst_interim+interim_page+20(AX)(BX*4), R11
-	MOVL       burst_interim+interim_page+24(AX)(BX*4), R12
-	MOVL       burst_interim+interim_page+28(AX)(BX*4), R13
-	MOVL       burst_interim+interim_place+0(AX)(BX*4), R14
-	ADDQ       (CX)(SI*1), R14
-	PREFETCHT0 (R14)
-	MOVQ       R14, burst_packets+packets_topSeat+0(AX)(BX*8)
-	MOVL       burst_interim+interim_place+4(AX)(BX*4), SI
-	ADDQ       (CX)(DI*1), SI
-	PREFETCHT0 (SI)
-	MOVQ       SI, burst_packets+packets_topSeat+8(AX)(BX*8)
-	MOVL       burst_interim+interim_place+8(AX)(BX*4), SI
-	ADDQ       (CX)(R8*1), SI
-	PREFETCHT0 (SI)
-	MOVQ       SI, burst_packets+packets_topSeat+16(AX)(BX*8)
-	MOVL       burst_interim+interim_place+12(AX)(BX*4), SI
-	ADDQ       (CX)(R9*1), SI
-	PREFETCHT0 (SI)
-	MOVQ       SI, burst_packets+packets_topSeat+24(AX)(BX*8)
-	MOVL       burst_interim+interim_place+16(AX)(BX*4), SI
-	ADDQ       (CX)(R10*1), SI
-	PREFETCHT0 (SI)
-	MOVQ       SI, burst_packets+packets_topSeat+32(AX)(BX*8)
-	MOVL       burst_interim+interim_place+20(AX)(BX*4), SI
-	ADDQ       (CX)(R11*1), SI
-	PREFETCHT0 (SI)
-	MOVQ       SI, burst_packets+packets_topSeat+40(AX)(BX*8)
-	MOVL       burst_interim+interim_place+24(AX)(BX*4), SI
-	ADDQ       (CX)(R12*1), SI
-	PREFETCHT0 (SI)
-	MOVQ       SI, burst_packets+packets_topSeat+48(AX)(BX*8)
-	MOVL       burst_interim+interim_place+28(AX)(BX*4), SI
-	ADDQ       (CX)(R13*1), SI
-	PREFETCHT0 (SI)
-	MOVQ       SI, burst_packets+packets_topSeat+56(AX)(BX*8)
-	MOVQ       $-256, SI
-	SHLXQ      BX, SI, BX
-	ANDQ       BX, DX
-	JNE        group2
-	MOVQ       burst_ways+0(AX), DX
-	MOVQ       burst_ways+8(AX), BX
-	MOVQ       burst_wayKinds+0(AX), SI
-	MOVQ       $0, DI
-	MOVQ       frames+8(FP), R8
-	TZCNTQ     R8, R9
-	MOVQ       burst_packets+packets_topSeat+0(AX)(R9*8), R10
-	MOVL       burst_interim+interim_page+0(AX)(R9*4), R11
+narrow1:
+	MOVQ frames+8(FP), DI
 
-frame3:
-	MOVQ    R9, R12
-	BLSRQ   R8, R8
-	TZCNTQ  R8, R9
-	MOVQ    R10, R13
-	MOVQ    burst_packets+packets_topSeat+0(AX)(R9*8), R10
-	MOVQ    R11, R14
-	MOVL    burst_interim+interim_page+0(AX)(R9*4), R11
-	MOVL    16(CX)(R14*1), R14
-	CMPL    R14, 28(R13)
-	JNE     other5
-	MOVL    burst_packets+packets_length+0(AX)(R12*4), R14
-	ADDQ    $1, (R13)
-	ADDQ    R14, 8(R13)
-	MOVL    20(R13), R14
-	MOVL    R14, burst_packets+packets_handling+0(AX)(R12*4)
-	MOVL    24(R13), R14
-	MOVL    R14, burst_packets+packets_out+0(AX)(R12*4)
-	MOVL    16(R13), R13
-	MOVL    R13, burst_packets+packets_target+0(AX)(R12*4)
-	CMPQ    R13, BX
-	CMOVQCC DI, R13
-	MOVBLZX (SI)(R13*1), R14
-	MOVB    R14, burst_interim+interim_sorts+0(AX)(R12*1)
-	SHLQ    $6, R13
-	ADDQ    DX, R13
-	MOVQ    R13, burst_packets+packets_way+0(AX)(R12*8)
+group4:
+	TZCNTQ       DI, R8
+	ANDQ         $-8, R8
+	VMOVDQU      burst_packets+packets_incoming+0(AX)(R8*4), Y0
+	VPSRLD       $12, Y0, Y0
+	VPSRLD       $8, Y0, Y1
+	VPMULLD      constant41<>+0(SB), Y1, Y1
+	VMOVDQU      Y1, burst_interim+interim_page+0(AX)(R8*4)
+	VPAND        constant26<>+0(SB), Y0, Y0
+	VPSLLD       $5, Y0, Y0
+	VPBROADCASTD burst_labels+8(AX), Y1
+	VPADDD       Y1, Y0, Y0
+	VMOVDQU      Y0, burst_interim+interim_place+0(AX)(R8*4)
+	MOVQ         $-256, R9
+	SHLXQ        R8, R9, R8
+	ANDQ         R8, DI
+	JNE          group4
 
-next4:
-	TESTQ        R8, R8
-	JNE          frame3
-	MOVQ         $0, CX
-	MOVQ         $0, DX
-	VMOVD        BX, X0
-	VPBROADCASTD X0, Y0
-	MOVQ         others+16(FP), BX
-	ANDNQ        frames+8(FP), BX, BX
-	CMPQ         BX, $0
-	JEQ          skip6
+joined2:
+	MOVQ  frames+8(FP), DI
+	CMPB  ·hasWideVectors+0(SB), $0
+	JEQ   skip5
+	RORXQ $8, DI, R8
+	ORQ   R8, DI
+	ANDQ  constant42<>+0(SB), DI
+	RORXQ $56, DI, R8
+	ORQ   R8, DI
 
-group7:
-	TZCNTQ       BX, SI
-	ANDQ         $-8, SI
-	VMOVDQU      burst_packets+packets_handling+0(AX)(SI*4), Y1
-	VPAND        constant20<>+0(SB), Y1, Y1
-	SHRXQ        SI, BX, DI
-	VMOVD        DI, X2
-	VPBROADCASTD X2, Y2
-	VPAND        constant37<>+0(SB), Y2, Y2
-	VPCMPEQD     constant37<>+0(SB), Y2, Y2
-	VPAND        Y2, Y1, Y1
-	VPCMPGTD     constant12<>+0(SB), Y1, Y2
-	VPCMPGTD     constant38<>+0(SB), Y1, Y3
-	VMOVDQU      burst_packets+packets_target+0(AX)(SI*4), Y4
-	VPMAXUD      Y0, Y4, Y5
-	VPCMPEQD     Y4, Y5, Y4
-	VPOR         Y4, Y3, Y3
-	VPANDN       Y2, Y3, Y2
-	VPSRLD       $1, Y1, Y3
-	VMOVDQU      burst_packets+packets_cut+0(AX)(SI*4), Y4
-	VBLENDVPS    Y2, Y3, Y4, Y3
-	VMOVDQU      Y3, burst_packets+packets_cut+0(AX)(SI*4)
-	VMOVMSKPS    Y2, DI
-	SHLXQ        SI, DI, DI
-	ORQ          DI, CX
-	VPCMPEQD     constant39<>+0(SB), Y1, Y1
-	VMOVMSKPS    Y1, DI
-	SHLXQ        SI, DI, DI
-	ORQ          DI, DX
-	MOVQ         $-256, DI
-	SHLXQ        SI, DI, SI
-	ANDQ         SI, BX
-	JNE          group7
+skip5:
+group6:
+	TZCNTQ     DI, R8
+	ANDQ       $-8, R8
+	MOVL       burst_interim+interim_page+0(AX)(R8*4), R9
+	MOVL       burst_interim+interim_place+0(AX)(R8*4), R10
+	ADDQ       (SI)(R9*1), R10
+	PREFETCHT0 (R10)
+	MOVQ       R10, burst_interim+interim_seat+0(AX)(R8*8)
+	MOVL       16(SI)(R9*1), R9
+	MOVL       R9, burst_interim+interim_cell+0(AX)(R8*4)
+	MOVL       burst_interim+interim_page+4(AX)(R8*4), R9
+	MOVL       burst_interim+interim_place+4(AX)(R8*4), R10
+	ADDQ       (SI)(R9*1), R10
+	PREFETCHT0 (R10)
+	MOVQ       R10, burst_interim+interim_seat+8(AX)(R8*8)
+	MOVL       16(SI)(R9*1), R9
+	MOVL       R9, burst_interim+interim_cell+4(AX)(R8*4)
+	MOVL       burst_interim+interim_page+8(AX)(R8*4), R9
+	MOVL       burst_interim+interim_place+8(AX)(R8*4), R10
+	ADDQ       (SI)(R9*1), R10
+	PREFETCHT0 (R10)
+	MOVQ       R10, burst_interim+interim_seat+16(AX)(R8*8)
+	MOVL       16(SI)(R9*1), R9
+	MOVL       R9, burst_interim+interim_cell+8(AX)(R8*4)
+	MOVL       burst_interim+interim_page+12(AX)(R8*4), R9
+	MOVL       burst_interim+interim_place+12(AX)(R8*4), R10
+	ADDQ       (SI)(R9*1), R10
+	PREFETCHT0 (R10)
+	MOVQ       R10, burst_interim+interim_seat+24(AX)(R8*8)
+	MOVL       16(SI)(R9*1), R9
+	MOVL       R9, burst_interim+interim_cell+12(AX)(R8*4)
+	MOVL       burst_interim+interim_page+16(AX)(R8*4), R9
+	MOVL       burst_interim+interim_place+16(AX)(R8*4), R10
+	ADDQ       (SI)(R9*1), R10
+	PREFETCHT0 (R10)
+	MOVQ       R10, burst_interim+interim_seat+32(AX)(R8*8)
+	MOVL       16(SI)(R9*1), R9
+	MOVL       R9, burst_interim+interim_cell+16(AX)(R8*4)
+	MOVL       burst_interim+interim_page+20(AX)(R8*4), R9
+	MOVL       burst_interim+interim_place+20(AX)(R8*4), R10
+	ADDQ       (SI)(R9*1), R10
+	PREFETCHT0 (R10)
+	MOVQ       R10, burst_interim+interim_seat+40(AX)(R8*8)
+	MOVL       16(SI)(R9*1), R9
+	MOVL       R9, burst_interim+interim_cell+20(AX)(R8*4)
+	MOVL       burst_interim+interim_page+24(AX)(R8*4), R9
+	MOVL       burst_interim+interim_place+24(AX)(R8*4), R10
+	ADDQ       (SI)(R9*1), R10
+	PREFETCHT0 (R10)
+	MOVQ       R10, burst_interim+interim_seat+48(AX)(R8*8)
+	MOVL       16(SI)(R9*1), R9
+	MOVL       R9, burst_interim+interim_cell+24(AX)(R8*4)
+	MOVL       burst_interim+interim_page+28(AX)(R8*4), R9
+	MOVL       burst_interim+interim_place+28(AX)(R8*4), R10
+	ADDQ       (SI)(R9*1), R10
+	PREFETCHT0 (R10)
+	MOVQ       R10, burst_interim+interim_seat+56(AX)(R8*8)
+	MOVL       16(SI)(R9*1), R9
+	MOVL       R9, burst_interim+interim_cell+28(AX)(R8*4)
+	MOVQ       $-256, R9
+	SHLXQ      R8, R9, R8
+	ANDQ       R8, DI
+	JNE        group6
+	CMPB       ·hasWideVectors+0(SB), $0
+	JEQ        narrow7
+	MOVQ       frames+8(FP), SI
 
-skip6:
-	MOVQ  CX, switched+24(FP)
-	MOVQ  DX, ending+32(FP)
+group9:
+	TZCNTQ        SI, DI
+	ANDQ          $-16, DI
+	MOVQ          burst_interim+interim_seat+0(AX)(DI*8), R8
+	VMOVDQU       16(R8), X0
+	MOVQ          burst_interim+interim_seat+32(AX)(DI*8), R8
+	VINSERTI32X4  $1, 16(R8), Z0, Z0
+	MOVQ          burst_interim+interim_seat+64(AX)(DI*8), R8
+	VINSERTI32X4  $2, 16(R8), Z0, Z0
+	MOVQ          burst_interim+interim_seat+96(AX)(DI*8), R8
+	VINSERTI32X4  $3, 16(R8), Z0, Z0
+	MOVQ          burst_interim+interim_seat+8(AX)(DI*8), R8
+	VMOVDQU       16(R8), X1
+	MOVQ          burst_interim+interim_seat+40(AX)(DI*8), R8
+	VINSERTI32X4  $1, 16(R8), Z1, Z1
+	MOVQ          burst_interim+interim_seat+72(AX)(DI*8), R8
+	VINSERTI32X4  $2, 16(R8), Z1, Z1
+	MOVQ          burst_interim+interim_seat+104(AX)(DI*8), R8
+	VINSERTI32X4  $3, 16(R8), Z1, Z1
+	MOVQ          burst_interim+interim_seat+16(AX)(DI*8), R8
+	VMOVDQU       16(R8), X2
+	MOVQ          burst_interim+interim_seat+48(AX)(DI*8), R8
+	VINSERTI32X4  $1, 16(R8), Z2, Z2
+	MOVQ          burst_interim+interim_seat+80(AX)(DI*8), R8
+	VINSERTI32X4  $2, 16(R8), Z2, Z2
+	MOVQ          burst_interim+interim_seat+112(AX)(DI*8), R8
+	VINSERTI32X4  $3, 16(R8), Z2, Z2
+	MOVQ          burst_interim+interim_seat+24(AX)(DI*8), R8
+	VMOVDQU       16(R8), X3
+	MOVQ          burst_interim+interim_seat+56(AX)(DI*8), R8
+	VINSERTI32X4  $1, 16(R8), Z3, Z3
+	MOVQ          burst_interim+interim_seat+88(AX)(DI*8), R8
+	VINSERTI32X4  $2, 16(R8), Z3, Z3
+	MOVQ          burst_interim+interim_seat+120(AX)(DI*8), R8
+	VINSERTI32X4  $3, 16(R8), Z3, Z3
+	VPUNPCKLDQ    Z1, Z0, Z4
+	VPUNPCKLDQ    Z3, Z2, Z5
+	VPUNPCKLQDQ   Z5, Z4, Z6
+	VPUNPCKHQDQ   Z5, Z4, Z4
+	VPUNPCKHDQ    Z1, Z0, Z0
+	VPUNPCKHDQ    Z3, Z2, Z1
+	VPUNPCKLQDQ   Z1, Z0, Z2
+	VPUNPCKHQDQ   Z1, Z0, Z0
+	VPCMPEQD      burst_interim+interim_cell+0(AX)(DI*4), Z0, K1
+	SHRXQ         DI, SI, R8
+	KMOVW         R8, K2
+	VMOVDQU32.Z   Z4, K1, Z0
+	VPANDD.BCST   constant26<>+0(SB), Z0, Z0
+	VMOVDQU32.Z   Z0, K2, Z0
+	VPCMPGTD.BCST constant12<>+0(SB), Z0, K3
+	VPCMPGTD.BCST constant43<>+0(SB), Z0, K4
+	KANDNW        K3, K4, K3
+	VPBROADCASTD  burst_ways+8(AX), Z1
+	VPSUBD.BCST   constant18<>+0(SB), Z1, Z1
+	VPMINUD       Z1, Z6, Z1
+	VPCMPEQD      Z6, Z1, K4
+	KANDW         K4, K3, K3
+	VMOVDQU32     Z4, burst_packets+packets_handling+0(AX)(DI*4)
+	VMOVDQU32     Z2, burst_packets+packets_out+0(AX)(DI*4)
+	VPSRLD        $1, Z0, Z1
+	VMOVDQU32.Z   Z1, K3, Z1
+	VMOVDQU32     Z1, burst_packets+packets_cut+0(AX)(DI*4)
+	VMOVDQU32     burst_packets+packets_target+0(AX)(DI*4), Z1
+	VPBLENDMD     Z6, Z1, K2, Z1
+	VMOVDQU32     Z1, burst_packets+packets_target+0(AX)(DI*4)
+	VPSLLD        $6, Z6, Z1
+	VMOVDQU32     burst_packets+packets_way+0(AX)(DI*4), Z2
+	VPBLENDMD     Z1, Z2, K3, Z1
+	VMOVDQU32     Z1, burst_packets+packets_way+0(AX)(DI*4)
+	KMOVW         K1, R8
+	SHLXQ         DI, R8, R8
+	ORQ           R8, CX
+	KMOVW         K3, R8
+	SHLXQ         DI, R8, R8
+	ORQ           R8, DX
+	VPCMPEQD.BCST constant44<>+0(SB), Z0, K1
+	KMOVW         K1, R8
+	SHLXQ         DI, R8, R8
+	ORQ           R8, BX
+	MOVQ          $-65536, R8
+	SHLXQ         DI, R8, DI
+	ANDQ          DI, SI
+	JNE           group9
+	JMP           joined8
+
+narrow7:
+	MOVQ frames+8(FP), SI
+
+group10:
+	TZCNTQ       SI, DI
+	ANDQ         $-8, DI
+	MOVQ         burst_interim+interim_seat+0(AX)(DI*8), R8
+	VMOVDQU      16(R8), X0
+	MOVQ         burst_interim+interim_seat+32(AX)(DI*8), R8
+	VINSERTI128  $1, 16(R8), Y0, Y0
+	MOVQ         burst_interim+interim_seat+8(AX)(DI*8), R8
+	VMOVDQU      16(R8), X1
+	MOVQ         burst_interim+interim_seat+40(AX)(DI*8), R8
+	VINSERTI128  $1, 16(R8), Y1, Y1
+	MOVQ         burst_interim+interim_seat+16(AX)(DI*8), R8
+	VMOVDQU      16(R8), X2
+	MOVQ         burst_interim+interim_seat+48(AX)(DI*8), R8
+	VINSERTI128  $1, 16(R8), Y2, Y2
+	MOVQ         burst_interim+interim_seat+24(AX)(DI*8), R8
+	VMOVDQU      16(R8), X3
+	MOVQ         burst_interim+interim_seat+56(AX)(DI*8), R8
+	VINSERTI128  $1, 16(R8), Y3, Y3
+	VPUNPCKLDQ   Y1, Y0, Y4
+	VPUNPCKLDQ   Y3, Y2, Y5
+	VPUNPCKLQDQ  Y5, Y4, Y6
+	VPUNPCKHQDQ  Y5, Y4, Y4
+	VPUNPCKHDQ   Y1, Y0, Y0
+	VPUNPCKHDQ   Y3, Y2, Y1
+	VPUNPCKLQDQ  Y1, Y0, Y2
+	VPUNPCKHQDQ  Y1, Y0, Y0
+	VPCMPEQD     burst_interim+interim_cell+0(AX)(DI*4), Y0, Y0
+	SHRXQ        DI, SI, R8
+	VMOVD        R8, X1
+	VPBROADCASTD X1, Y1
+	VPAND        constant45<>+0(SB), Y1, Y1
+	VPCMPEQD     constant45<>+0(SB), Y1, Y1
+	VPAND        Y0, Y4, Y3
+	VPAND        constant26<>+0(SB), Y3, Y3
+	VPAND        Y1, Y3, Y3
+	VPCMPGTD     constant12<>+0(SB), Y3, Y5
+	VPCMPGTD     constant43<>+0(SB), Y3, Y7
+	VPANDN       Y5, Y7, Y5
+	VPBROADCASTD burst_ways+8(AX), Y7
+	VPSUBD       constant18<>+0(SB), Y7, Y7
+	VPMINUD      Y7, Y6, Y7
+	VPCMPEQD     Y6, Y7, Y7
+	VPAND        Y7, Y5, Y5
+	VMOVDQU      Y4, burst_packets+packets_handling+0(AX)(DI*4)
+	VMOVDQU      Y2, burst_packets+packets_out+0(AX)(DI*4)
+	VPSRLD       $1, Y3, Y2
+	VPAND        Y5, Y2, Y2
+	VMOVDQU      Y2, burst_packets+packets_cut+0(AX)(DI*4)
+	VMOVDQU      burst_packets+packets_target+0(AX)(DI*4), Y2
+	VBLENDVPS    Y1, Y6, Y2, Y1
+	VMOVDQU      Y1, burst_packets+packets_target+0(AX)(DI*4)
+	VPSLLD       $6, Y6, Y1
+	VMOVDQU      burst_packets+packets_way+0(AX)(DI*4), Y2
+	VBLENDVPS    Y5, Y1, Y2, Y1
+	VMOVDQU      Y1, burst_packets+packets_way+0(AX)(DI*4)
+	VMOVMSKPS    Y0, R8
+	SHLXQ        DI, R8, R8
+	ORQ          R8, CX
+	VMOVMSKPS    Y5, R8
+	SHLXQ        DI, R8, R8
+	ORQ          R8, DX
+	VPCMPEQD     constant44<>+0(SB), Y3, Y0
+	VMOVMSKPS    Y0, R8
+	SHLXQ        DI, R8, R8
+	ORQ          R8, BX
+	MOVQ         $-256, R8
+	SHLXQ        DI, R8, DI
+	ANDQ         DI, SI
+	JNE          group10
+
+joined8:
+	ANDNQ frames+8(FP), CX, SI
+	MOVQ  SI, stale+16(FP)
+	MOVQ  DX, switched+24(FP)
+	MOVQ  BX, ending+32(FP)
+	ANDQ  frames+8(FP), CX
+	MOVQ  burst_ways+0(AX), BX
+	MOVQ  burst_wayKinds+0(AX), SI
+	CMPQ  CX, $0
+	JEQ   skip11
+
+frame13:
+	TZCNTQ     CX, DI
+	MOVL       burst_packets+packets_way+0(AX)(DI*4), R8
+	PREFETCHT0 (BX)(R8*1)
+	SHRQ       $6, R8
+	MOVBLZX    (SI)(R8*1), R8
+	MOVB       R8, burst_interim+interim_sorts+0(AX)(DI*1)
+	MOVQ       burst_interim+interim_seat+0(AX)(DI*8), R8
+	MOVL       burst_packets+packets_length+0(AX)(DI*4), DI
+	ADDQ       $1, (R8)
+	ADDQ       DI, 8(R8)
+	BLSRQ      CX, CX
+	JNE        frame13
+
+skip11:
+	MOVQ  DX, CX
 	MOVQ  $0, DX
-	VPXOR Y0, Y0, Y0
+	VPXOR X0, X0, X0
 
-kind8:
+kind14:
 	VPCMPEQB  burst_interim+interim_sorts+32(AX), Y0, Y1
 	VPMOVMSKB Y1, BX
 	SHLQ      $32, BX
@@ -1554,91 +2075,119 @@ kind8:
 	ORQ       SI, BX
 	ANDQ      CX, BX
 	ORQ       BX, burst_sets+sets_byKind+0(AX)(DX*8)
-	VPADDB    constant40<>+0(SB), Y0, Y0
+	VPADDB    constant46<>+0(SB), Y0, Y0
 	ADDQ      $1, DX
 	XORQ      BX, CX
-	JNE       kind8
+	JNE       kind14
 	VZEROUPPER
 	RET
 
-other5:
-	MOVQ $0, R13
-	BTSQ R12, R13
-	ORQ  R13, others+16(FP)
-	JMP  next4
+DATA constant41<>+0(SB)/8, $0x0000001800000018
+DATA constant41<>+8(SB)/8, $0x0000001800000018
+DATA constant41<>+16(SB)/8, $0x0000001800000018
+DATA constant41<>+24(SB)/8, $0x0000001800000018
+GLOBL constant41<>(SB), RODATA|NOPTR, $32
 
-DATA constant35<>+0(SB)/8, $0x0000001800000018
-DATA constant35<>+8(SB)/8, $0x0000001800000018
-DATA constant35<>+16(SB)/8, $0x0000001800000018
-DATA constant35<>+24(SB)/8, $0x0000001800000018
-GLOBL constant35<>(SB), RODATA|NOPTR, $32
+DATA constant42<>+0(SB)/8, $0x00ff00ff00ff00ff
+GLOBL constant42<>(SB), RODATA|NOPTR, $8
 
-DATA constant36<>+0(SB)/8, $0x0000002000000020
-DATA constant36<>+8(SB)/8, $0x0000002000000020
-DATA constant36<>+16(SB)/8, $0x0000002000000020
-DATA constant36<>+24(SB)/8, $0x0000002000000020
-GLOBL constant36<>(SB), RODATA|NOPTR, $32
+DATA constant43<>+0(SB)/8, $0x0000000300000003
+DATA constant43<>+8(SB)/8, $0x0000000300000003
+DATA constant43<>+16(SB)/8, $0x0000000300000003
+DATA constant43<>+24(SB)/8, $0x0000000300000003
+GLOBL constant43<>(SB), RODATA|NOPTR, $32
 
-DATA constant37<>+0(SB)/8, $0x0000000200000001
-DATA constant37<>+8(SB)/8, $0x0000000800000004
-DATA constant37<>+16(SB)/8, $0x0000002000000010
-DATA constant37<>+24(SB)/8, $0x0000008000000040
-GLOBL constant37<>(SB), RODATA|NOPTR, $32
+DATA constant44<>+0(SB)/8, $0x0000000400000004
+DATA constant44<>+8(SB)/8, $0x0000000400000004
+DATA constant44<>+16(SB)/8, $0x0000000400000004
+DATA constant44<>+24(SB)/8, $0x0000000400000004
+GLOBL constant44<>(SB), RODATA|NOPTR, $32
 
-DATA constant38<>+0(SB)/8, $0x0000000300000003
-DATA constant38<>+8(SB)/8, $0x0000000300000003
-DATA constant38<>+16(SB)/8, $0x0000000300000003
-DATA constant38<>+24(SB)/8, $0x0000000300000003
-GLOBL constant38<>(SB), RODATA|NOPTR, $32
+DATA constant45<>+0(SB)/8, $0x0000000200000001
+DATA constant45<>+8(SB)/8, $0x0000000800000004
+DATA constant45<>+16(SB)/8, $0x0000002000000010
+DATA constant45<>+24(SB)/8, $0x0000008000000040
+GLOBL constant45<>(SB), RODATA|NOPTR, $32
 
-DATA constant39<>+0(SB)/8, $0x0000000400000004
-DATA constant39<>+8(SB)/8, $0x0000000400000004
-DATA constant39<>+16(SB)/8, $0x0000000400000004
-DATA constant39<>+24(SB)/8, $0x0000000400000004
-GLOBL constant39<>(SB), RODATA|NOPTR, $32
-
-DATA constant40<>+0(SB)/8, $0x0101010101010101
-DATA constant40<>+8(SB)/8, $0x0101010101010101
-DATA constant40<>+16(SB)/8, $0x0101010101010101
-DATA constant40<>+24(SB)/8, $0x0101010101010101
-GLOBL constant40<>(SB), RODATA|NOPTR, $32
+DATA constant46<>+0(SB)/8, $0x0101010101010101
+DATA constant46<>+8(SB)/8, $0x0101010101010101
+DATA constant46<>+16(SB)/8, $0x0101010101010101
+DATA constant46<>+24(SB)/8, $0x0101010101010101
+GLOBL constant46<>(SB), RODATA|NOPTR, $32
 
 // func withShapeAVX2(b *burst, frames set) (shaped set)
 TEXT ·withShapeAVX2(SB), NOSPLIT, $0-24
-	MOVQ         b+0(FP), AX
-	MOVQ         $0, CX
-	VPBROADCASTQ burst_likeness+likeness_specials+0(AX), Y0
-	VPBROADCASTD burst_likeness+likeness_cut+0(AX), Y1
-	VPBROADCASTD burst_likeness+likeness_leastDepth+0(AX), Y2
-	VPBROADCASTD burst_likeness+likeness_mostDepth+0(AX), Y3
-	VPBROADCASTD burst_likeness+likeness_size+0(AX), Y4
-	MOVQ         frames+8(FP), DX
+	MOVQ b+0(FP), AX
+	MOVQ $0, CX
+	CMPB ·hasWideVectors+0(SB), $0
+	JEQ  narrow1
+	MOVQ frames+8(FP), DX
 
-group1:
-	TZCNTQ    DX, BX
-	ANDQ      $-8, BX
-	VMOVDQU   burst_packets+packets_depth+0(AX)(BX*4), Y5
-	VPCMPEQQ  burst_packets+packets_specials+0(AX)(BX*8), Y0, Y6
-	VPCMPEQQ  burst_packets+packets_specials+32(AX)(BX*8), Y0, Y7
-	VPACKSSDW Y7, Y6, Y6
-	VPERMQ    $216, Y6, Y6
-	VPCMPEQD  burst_packets+packets_cut+0(AX)(BX*4), Y1, Y7
-	VPAND     Y7, Y6, Y6
-	VPCMPGTD  Y5, Y2, Y7
-	VPCMPGTD  Y3, Y5, Y5
-	VPOR      Y5, Y7, Y5
-	VPCMPGTD  burst_packets+packets_size+0(AX)(BX*4), Y4, Y7
-	VPOR      Y7, Y5, Y5
-	VPANDN    Y6, Y5, Y5
-	VMOVMSKPS Y5, SI
-	SHLXQ     BX, SI, SI
-	ORQ       SI, CX
-	MOVQ      $-256, SI
-	SHLXQ     BX, SI, BX
-	ANDQ      BX, DX
-	JNE       group1
-	ANDQ      frames+8(FP), CX
-	MOVQ      CX, shaped+16(FP)
+group3:
+	TZCNTQ       DX, BX
+	ANDQ         $-16, BX
+	VMOVDQU32    burst_packets+packets_depth+0(AX)(BX*4), Z0
+	VMOVDQU32    constant4<>+0(SB), Z1
+	VMOVDQU32    burst_packets+packets_specials+0(AX)(BX*8), Z2
+	VPERMI2D     burst_packets+packets_specials+64(AX)(BX*8), Z2, Z1
+	VPBROADCASTD burst_likeness+likeness_specials+0(AX), Z2
+	VPCMPEQD     Z2, Z1, K1
+	VPBROADCASTD burst_likeness+likeness_cut+0(AX), Z1
+	VPCMPEQD     burst_packets+packets_cut+0(AX)(BX*4), Z1, K2
+	KANDW        K2, K1, K1
+	VPBROADCASTD burst_likeness+likeness_leastDepth+0(AX), Z1
+	VPCMPGTD     Z0, Z1, K2
+	VPBROADCASTD burst_likeness+likeness_mostDepth+0(AX), Z1
+	VPCMPGTD     Z1, Z0, K3
+	KORW         K3, K2, K2
+	VPBROADCASTD burst_likeness+likeness_size+0(AX), Z0
+	VPCMPGTD     burst_packets+packets_size+0(AX)(BX*4), Z0, K3
+	KORW         K3, K2, K2
+	KANDNW       K1, K2, K1
+	KMOVW        K1, SI
+	SHLXQ        BX, SI, SI
+	ORQ          SI, CX
+	MOVQ         $-65536, SI
+	SHLXQ        BX, SI, BX
+	ANDQ         BX, DX
+	JNE          group3
+	JMP          joined2
+
+narrow1:
+	MOVQ frames+8(FP), DX
+
+group4:
+	TZCNTQ       DX, BX
+	ANDQ         $-8, BX
+	VMOVDQU      burst_packets+packets_depth+0(AX)(BX*4), Y0
+	VMOVDQU      burst_packets+packets_specials+0(AX)(BX*8), Y1
+	VSHUFPS      $136, burst_packets+packets_specials+32(AX)(BX*8), Y1, Y1
+	VPERMQ       $216, Y1, Y1
+	VPBROADCASTD burst_likeness+likeness_specials+0(AX), Y2
+	VPCMPEQD     Y2, Y1, Y1
+	VPBROADCASTD burst_likeness+likeness_cut+0(AX), Y2
+	VPCMPEQD     burst_packets+packets_cut+0(AX)(BX*4), Y2, Y2
+	VPAND        Y2, Y1, Y1
+	VPBROADCASTD burst_likeness+likeness_leastDepth+0(AX), Y2
+	VPCMPGTD     Y0, Y2, Y2
+	VPBROADCASTD burst_likeness+likeness_mostDepth+0(AX), Y3
+	VPCMPGTD     Y3, Y0, Y0
+	VPOR         Y0, Y2, Y0
+	VPBROADCASTD burst_likeness+likeness_size+0(AX), Y2
+	VPCMPGTD     burst_packets+packets_size+0(AX)(BX*4), Y2, Y2
+	VPOR         Y2, Y0, Y0
+	VPANDN       Y1, Y0, Y0
+	VMOVMSKPS    Y0, SI
+	SHLXQ        BX, SI, SI
+	ORQ          SI, CX
+	MOVQ         $-256, SI
+	SHLXQ        BX, SI, BX
+	ANDQ         BX, DX
+	JNE          group4
+
+joined2:
+	ANDQ frames+8(FP), CX
+	MOVQ CX, shaped+16(FP)
 	VZEROUPPER
 	RET
 
@@ -1678,26 +2227,185 @@ frame1:
 	VZEROUPPER
 	RET
 
+// func shareAVX2(b *burst, frames set, columns []*column[uint32])
+TEXT ·shareAVX2(SB), NOSPLIT, $0-40
+	MOVQ  b+0(FP), AX
+	CMPB  ·hasWideVectors+0(SB), $0
+	JEQ   narrow1
+	MOVQ  $0, CX
+	SHRXQ CX, frames+8(FP), CX
+	KMOVW CX, K1
+	MOVQ  $16, CX
+	SHRXQ CX, frames+8(FP), CX
+	KMOVW CX, K2
+	MOVQ  $32, CX
+	SHRXQ CX, frames+8(FP), CX
+	KMOVW CX, K3
+	MOVQ  $48, CX
+	SHRXQ CX, frames+8(FP), CX
+	KMOVW CX, K4
+	MOVQ  columns_base+16(FP), CX
+	MOVQ  columns_len+24(FP), DX
+	MOVQ  burst_sets+sets_leader+0(AX), AX
+
+column3:
+	MOVQ         (CX), BX
+	VPBROADCASTD (BX)(AX*4), Z0
+	VMOVDQU32    (BX), Z1
+	VPBLENDMD    Z0, Z1, K1, Z1
+	VMOVDQU32    Z1, (BX)
+	VMOVDQU32    64(BX), Z1
+	VPBLENDMD    Z0, Z1, K2, Z1
+	VMOVDQU32    Z1, 64(BX)
+	VMOVDQU32    128(BX), Z1
+	VPBLENDMD    Z0, Z1, K3, Z1
+	VMOVDQU32    Z1, 128(BX)
+	VMOVDQU32    192(BX), Z1
+	VPBLENDMD    Z0, Z1, K4, Z0
+	VMOVDQU32    Z0, 192(BX)
+	ADDQ         $8, CX
+	SUBQ         $1, DX
+	JNE          column3
+	JMP          joined2
+
+narrow1:
+	MOVQ         $0, CX
+	SHRXQ        CX, frames+8(FP), CX
+	VMOVD        CX, X0
+	VPBROADCASTD X0, Y0
+	VPAND        constant45<>+0(SB), Y0, Y0
+	VPCMPEQD     constant45<>+0(SB), Y0, Y0
+	MOVQ         $8, CX
+	SHRXQ        CX, frames+8(FP), CX
+	VMOVD        CX, X1
+	VPBROADCASTD X1, Y1
+	VPAND        constant45<>+0(SB), Y1, Y1
+	VPCMPEQD     constant45<>+0(SB), Y1, Y1
+	MOVQ         $16, CX
+	SHRXQ        CX, frames+8(FP), CX
+	VMOVD        CX, X2
+	VPBROADCASTD X2, Y2
+	VPAND        constant45<>+0(SB), Y2, Y2
+	VPCMPEQD     constant45<>+0(SB), Y2, Y2
+	MOVQ         $24, CX
+	SHRXQ        CX, frames+8(FP), CX
+	VMOVD        CX, X3
+	VPBROADCASTD X3, Y3
+	VPAND        constant45<>+0(SB), Y3, Y3
+	VPCMPEQD     constant45<>+0(SB), Y3, Y3
+	MOVQ         $32, CX
+	SHRXQ        CX, frames+8(FP), CX
+	VMOVD        CX, X4
+	VPBROADCASTD X4, Y4
+	VPAND        constant45<>+0(SB), Y4, Y4
+	VPCMPEQD     constant45<>+0(SB), Y4, Y4
+	MOVQ         $40, CX
+	SHRXQ        CX, frames+8(FP), CX
+	VMOVD        CX, X5
+	VPBROADCASTD X5, Y5
+	VPAND        constant45<>+0(SB), Y5, Y5
+	VPCMPEQD     constant45<>+0(SB), Y5, Y5
+	MOVQ         $48, CX
+	SHRXQ        CX, frames+8(FP), CX
+	VMOVD        CX, X6
+	VPBROADCASTD X6, Y6
+	VPAND        constant45<>+0(SB), Y6, Y6
+	VPCMPEQD     constant45<>+0(SB), Y6, Y6
+	MOVQ         $56, CX
+	SHRXQ        CX, frames+8(FP), CX
+	VMOVD        CX, X7
+	VPBROADCASTD X7, Y7
+	VPAND        constant45<>+0(SB), Y7, Y7
+	VPCMPEQD     constant45<>+0(SB), Y7, Y7
+	MOVQ         columns_base+16(FP), CX
+	MOVQ         columns_len+24(FP), DX
+	MOVQ         burst_sets+sets_leader+0(AX), AX
+
+column4:
+	MOVQ         (CX), BX
+	VPBROADCASTD (BX)(AX*4), Y8
+	VMOVDQU      (BX), Y9
+	VBLENDVPS    Y0, Y8, Y9, Y9
+	VMOVDQU      Y9, (BX)
+	VMOVDQU      32(BX), Y9
+	VBLENDVPS    Y1, Y8, Y9, Y9
+	VMOVDQU      Y9, 32(BX)
+	VMOVDQU      64(BX), Y9
+	VBLENDVPS    Y2, Y8, Y9, Y9
+	VMOVDQU      Y9, 64(BX)
+	VMOVDQU      96(BX), Y9
+	VBLENDVPS    Y3, Y8, Y9, Y9
+	VMOVDQU      Y9, 96(BX)
+	VMOVDQU      128(BX), Y9
+	VBLENDVPS    Y4, Y8, Y9, Y9
+	VMOVDQU      Y9, 128(BX)
+	VMOVDQU      160(BX), Y9
+	VBLENDVPS    Y5, Y8, Y9, Y9
+	VMOVDQU      Y9, 160(BX)
+	VMOVDQU      192(BX), Y9
+	VBLENDVPS    Y6, Y8, Y9, Y9
+	VMOVDQU      Y9, 192(BX)
+	VMOVDQU      224(BX), Y9
+	VBLENDVPS    Y7, Y8, Y9, Y8
+	VMOVDQU      Y8, 224(BX)
+	ADDQ         $8, CX
+	SUBQ         $1, DX
+	JNE          column4
+
+joined2:
+	VZEROUPPER
+	RET
+
 // func sumLengthsAVX2(b *burst, frames set) (bytes uint64)
 TEXT ·sumLengthsAVX2(SB), NOSPLIT, $0-24
 	MOVQ  b+0(FP), AX
-	VPXOR Y0, Y0, Y0
+	CMPB  ·hasWideVectors+0(SB), $0
+	JEQ   narrow1
+	VPXOR X0, X0, X0
 	MOVQ  frames+8(FP), CX
 
-group1:
+group3:
+	TZCNTQ        CX, DX
+	ANDQ          $-16, DX
+	SHRXQ         DX, CX, BX
+	KMOVW         BX, K1
+	VMOVDQU32     burst_packets+packets_length+0(AX)(DX*4), Z1
+	VMOVDQU32.Z   Z1, K1, Z1
+	VPADDD        Z1, Z0, Z0
+	MOVQ          $-65536, BX
+	SHLXQ         DX, BX, DX
+	ANDQ          DX, CX
+	JNE           group3
+	VEXTRACTI64X4 $1, Z0, Y1
+	VPADDD        Y1, Y0, Y0
+	VEXTRACTI128  $1, Y0, X1
+	VPADDD        X1, X0, X0
+	VPUNPCKHQDQ   X0, X0, X1
+	VPADDD        X1, X0, X0
+	VMOVQ         X0, AX
+	RORXQ         $32, AX, CX
+	ADDL          AX, CX
+	MOVQ          CX, bytes+16(FP)
+	JMP           joined2
+
+narrow1:
+	VPXOR X0, X0, X0
+	MOVQ  frames+8(FP), CX
+
+group4:
 	TZCNTQ       CX, DX
 	ANDQ         $-8, DX
 	SHRXQ        DX, CX, BX
 	VMOVD        BX, X1
 	VPBROADCASTD X1, Y1
-	VPAND        constant37<>+0(SB), Y1, Y1
-	VPCMPEQD     constant37<>+0(SB), Y1, Y1
+	VPAND        constant45<>+0(SB), Y1, Y1
+	VPCMPEQD     constant45<>+0(SB), Y1, Y1
 	VPAND        burst_packets+packets_length+0(AX)(DX*4), Y1, Y1
 	VPADDD       Y1, Y0, Y0
 	MOVQ         $-256, BX
 	SHLXQ        DX, BX, DX
 	ANDQ         DX, CX
-	JNE          group1
+	JNE          group4
 	VEXTRACTI128 $1, Y0, X1
 	VPADDD       X1, X0, X0
 	VPUNPCKHQDQ  X0, X0, X1
@@ -1706,109 +2414,758 @@ group1:
 	RORXQ        $32, AX, CX
 	ADDL         AX, CX
 	MOVQ         CX, bytes+16(FP)
+
+joined2:
 	VZEROUPPER
 	RET
 
-// func endStacksAVX2(b *burst, frames set, depth int) (ended set)
-TEXT ·endStacksAVX2(SB), NOSPLIT, $0-32
-	MOVQ         b+0(FP), AX
-	MOVQ         $0, CX
-	MOVQ         depth+16(FP), DX
-	VMOVD        DX, X0
-	VPBROADCASTD X0, Y0
-	MOVQ         frames+8(FP), DX
+// func walkAVX2(b *burst, frames set) (tall set, unsound set)
+TEXT ·walkAVX2(SB), NOSPLIT, $0-32
+	MOVQ b+0(FP), AX
+	MOVQ $0, CX
+	CMPB ·hasWideVectors+0(SB), $0
+	JEQ  narrow1
+	MOVQ frames+8(FP), DX
 
-group1:
+group3:
+	TZCNTQ        DX, BX
+	ANDQ          $-16, BX
+	SHRXQ         BX, DX, SI
+	KMOVW         SI, K1
+	VMOVDQU32     burst_packets+packets_depth+0(AX)(BX*4), Z0
+	VPCMPGTD.BCST constant47<>+0(SB), Z0, K2
+	KANDW         K1, K2, K3
+	KMOVW         K3, SI
+	SHLXQ         BX, SI, SI
+	ORQ           SI, CX
+	VMOVDQU32     constant4<>+0(SB), Z0
+	VMOVDQU32     burst_packets+packets_specials+0(AX)(BX*8), Z1
+	VPERMI2D      burst_packets+packets_specials+64(AX)(BX*8), Z1, Z0
+	VMOVDQU32.Z   Z0, K1, Z0
+	KNOTW         K2, K2
+	VMOVDQU32.Z   Z0, K2, Z0
+	VMOVDQU32     Z0, burst_interim+interim_pending+0(AX)(BX*4)
+	VPXOR         X0, X0, X0
+	VMOVDQU32     burst_stacks+stacks_spans+entrySets_low+0(AX)(BX*4), Z1
+	VPBLENDMD     Z0, Z1, K1, Z0
+	VMOVDQU32     Z0, burst_stacks+stacks_spans+entrySets_low+0(AX)(BX*4)
+	VPXOR         X0, X0, X0
+	VMOVDQU32     burst_stacks+stacks_entropy+entrySets_low+0(AX)(BX*4), Z1
+	VPBLENDMD     Z0, Z1, K1, Z0
+	VMOVDQU32     Z0, burst_stacks+stacks_entropy+entrySets_low+0(AX)(BX*4)
+	VPXOR         X0, X0, X0
+	VMOVDQU32     burst_stacks+stacks_heads+entrySets_low+0(AX)(BX*4), Z1
+	VPBLENDMD     Z0, Z1, K1, Z0
+	VMOVDQU32     Z0, burst_stacks+stacks_heads+entrySets_low+0(AX)(BX*4)
+	VPXOR         X0, X0, X0
+	VMOVDQU32     burst_stacks+stacks_pointers+entrySets_low+0(AX)(BX*4), Z1
+	VPBLENDMD     Z0, Z1, K1, Z0
+	VMOVDQU32     Z0, burst_stacks+stacks_pointers+entrySets_low+0(AX)(BX*4)
+	VPXOR         X0, X0, X0
+	VMOVDQU32     burst_stacks+stacks_inScope+entrySets_low+0(AX)(BX*4), Z1
+	VPBLENDMD     Z0, Z1, K1, Z0
+	VMOVDQU32     Z0, burst_stacks+stacks_inScope+entrySets_low+0(AX)(BX*4)
+	VPXOR         X0, X0, X0
+	VMOVDQU32     burst_stacks+stacks_inScope+entrySets_low+640(AX)(BX*4), Z1
+	VPBLENDMD     Z0, Z1, K1, Z0
+	VMOVDQU32     Z0, burst_stacks+stacks_inScope+entrySets_low+640(AX)(BX*4)
+	VPXOR         X0, X0, X0
+	VMOVDQU32     burst_stacks+stacks_inScope+entrySets_low+1280(AX)(BX*4), Z1
+	VPBLENDMD     Z0, Z1, K1, Z0
+	VMOVDQU32     Z0, burst_stacks+stacks_inScope+entrySets_low+1280(AX)(BX*4)
+	MOVQ          $-65536, SI
+	SHLXQ         BX, SI, BX
+	ANDQ          BX, DX
+	JNE           group3
+	JMP           joined2
+
+narrow1:
+	MOVQ frames+8(FP), DX
+
+group4:
 	TZCNTQ       DX, BX
 	ANDQ         $-8, BX
-	VPCMPEQD     burst_packets+packets_depth+0(AX)(BX*4), Y0, Y1
 	SHRXQ        BX, DX, SI
-	VMOVD        SI, X2
-	VPBROADCASTD X2, Y2
-	VPAND        constant37<>+0(SB), Y2, Y2
-	VPCMPEQD     constant37<>+0(SB), Y2, Y2
-	VPAND        Y2, Y1, Y1
-	VMOVDQU      burst_packets+packets_top+0(AX)(BX*4), Y2
-	VBLENDVPS    Y1, Y0, Y2, Y2
-	VMOVDQU      Y2, burst_packets+packets_top+0(AX)(BX*4)
-	VMOVDQU      burst_packets+packets_cut+0(AX)(BX*4), Y2
-	VBLENDVPS    Y1, Y0, Y2, Y2
-	VMOVDQU      Y2, burst_packets+packets_cut+0(AX)(BX*4)
-	VMOVMSKPS    Y1, SI
+	VMOVD        SI, X0
+	VPBROADCASTD X0, Y0
+	VPAND        constant45<>+0(SB), Y0, Y0
+	VPCMPEQD     constant45<>+0(SB), Y0, Y0
+	VMOVDQU      burst_packets+packets_depth+0(AX)(BX*4), Y1
+	VPCMPGTD     constant47<>+0(SB), Y1, Y1
+	VPAND        Y0, Y1, Y2
+	VMOVMSKPS    Y2, SI
 	SHLXQ        BX, SI, SI
 	ORQ          SI, CX
+	VMOVDQU      burst_packets+packets_specials+0(AX)(BX*8), Y2
+	VSHUFPS      $136, burst_packets+packets_specials+32(AX)(BX*8), Y2, Y2
+	VPERMQ       $216, Y2, Y2
+	VPAND        Y0, Y2, Y2
+	VPANDN       Y2, Y1, Y1
+	VMOVDQU      Y1, burst_interim+interim_pending+0(AX)(BX*4)
+	VPXOR        X1, X1, X1
+	VMOVDQU      burst_stacks+stacks_spans+entrySets_low+0(AX)(BX*4), Y2
+	VBLENDVPS    Y0, Y1, Y2, Y1
+	VMOVDQU      Y1, burst_stacks+stacks_spans+entrySets_low+0(AX)(BX*4)
+	VPXOR        X1, X1, X1
+	VMOVDQU      burst_stacks+stacks_entropy+entrySets_low+0(AX)(BX*4), Y2
+	VBLENDVPS    Y0, Y1, Y2, Y1
+	VMOVDQU      Y1, burst_stacks+stacks_entropy+entrySets_low+0(AX)(BX*4)
+	VPXOR        X1, X1, X1
+	VMOVDQU      burst_stacks+stacks_heads+entrySets_low+0(AX)(BX*4), Y2
+	VBLENDVPS    Y0, Y1, Y2, Y1
+	VMOVDQU      Y1, burst_stacks+stacks_heads+entrySets_low+0(AX)(BX*4)
+	VPXOR        X1, X1, X1
+	VMOVDQU      burst_stacks+stacks_pointers+entrySets_low+0(AX)(BX*4), Y2
+	VBLENDVPS    Y0, Y1, Y2, Y1
+	VMOVDQU      Y1, burst_stacks+stacks_pointers+entrySets_low+0(AX)(BX*4)
+	VPXOR        X1, X1, X1
+	VMOVDQU      burst_stacks+stacks_inScope+entrySets_low+0(AX)(BX*4), Y2
+	VBLENDVPS    Y0, Y1, Y2, Y1
+	VMOVDQU      Y1, burst_stacks+stacks_inScope+entrySets_low+0(AX)(BX*4)
+	VPXOR        X1, X1, X1
+	VMOVDQU      burst_stacks+stacks_inScope+entrySets_low+640(AX)(BX*4), Y2
+	VBLENDVPS    Y0, Y1, Y2, Y1
+	VMOVDQU      Y1, burst_stacks+stacks_inScope+entrySets_low+640(AX)(BX*4)
+	VPXOR        X1, X1, X1
+	VMOVDQU      burst_stacks+stacks_inScope+entrySets_low+1280(AX)(BX*4), Y2
+	VBLENDVPS    Y0, Y1, Y2, Y0
+	VMOVDQU      Y0, burst_stacks+stacks_inScope+entrySets_low+1280(AX)(BX*4)
 	MOVQ         $-256, SI
 	SHLXQ        BX, SI, BX
 	ANDQ         BX, DX
-	JNE          group1
-	MOVQ         CX, ended+24(FP)
+	JNE          group4
+
+joined2:
+	MOVQ      CX, tall+16(FP)
+	MOVQ      $0, DX
+	ANDNQ     frames+8(FP), CX, CX
+	CMPQ      CX, $0
+	JEQ       skip5
+	CMPB      ·hasWideVectors+0(SB), $0
+	JEQ       narrow6
+	VMOVDQU32 constant0<>+0(SB), Z0
+	VMOVDQU32 constant48<>+0(SB), Z1
+	VPERMW    Z1, Z0, Z1
+	VMOVDQU32 constant49<>+0(SB), Z2
+	VPERMW    Z2, Z0, Z2
+	MOVQ      CX, BX
+
+frame9:
+	TZCNTQ   BX, SI
+	MOVQ     burst_packets+packets_body+0(AX)(SI*8), DI
+	TZCNTL   burst_interim+interim_pending+0(AX)(SI*4), R8
+	MOVQ     (DI)(R8*4), R8
+	MOVQ     R8, burst_interim+interim_openings+0(AX)(SI*8)
+	VPERMW   -14(DI), Z0, Z3
+	VPANDD   Z1, Z3, Z3
+	VPCMPEQW Z2, Z3, K1
+	KMOVD    K1, R8
+	RORXQ    $7, R8, R9
+	ANDQ     $4095, R9
+	SHRQ     $20, R8
+	MOVL     R9, burst_interim+interim_data+0(AX)(SI*4)
+	MOVL     R8, burst_interim+interim_short+0(AX)(SI*4)
+	CMPL     burst_packets+packets_depth+0(AX)(SI*4), $12
+	JHI      deeper11
+
+noted10:
+	BLSRQ BX, BX
+	JNE   frame9
+	JMP   joined7
+
+narrow6:
+	VMOVDQU constant13<>+0(SB), Y0
+	VMOVDQU constant14<>+0(SB), Y1
+	VMOVDQU constant50<>+0(SB), Y2
+	VMOVDQU constant51<>+0(SB), Y3
+	VMOVDQU constant52<>+0(SB), Y4
+	VMOVDQU constant53<>+0(SB), Y5
+	MOVQ    CX, BX
+
+frame13:
+	TZCNTQ    BX, SI
+	MOVQ      burst_packets+packets_body+0(AX)(SI*8), DI
+	TZCNTL    burst_interim+interim_pending+0(AX)(SI*4), R8
+	MOVQ      (DI)(R8*4), R8
+	MOVQ      R8, burst_interim+interim_openings+0(AX)(SI*8)
+	VPAND     -14(DI), Y2, Y6
+	VPCMPEQW  Y4, Y6, Y6
+	VPAND     18(DI), Y3, Y7
+	VPCMPEQW  Y5, Y7, Y7
+	VPACKSSWB Y7, Y6, Y6
+	VPSHUFB   Y0, Y6, Y6
+	VPERMD    Y6, Y1, Y6
+	VPMOVMSKB Y6, R8
+	RORXQ     $7, R8, R9
+	ANDQ      $4095, R9
+	SHRQ      $20, R8
+	MOVL      R9, burst_interim+interim_data+0(AX)(SI*4)
+	MOVL      R8, burst_interim+interim_short+0(AX)(SI*4)
+	CMPL      burst_packets+packets_depth+0(AX)(SI*4), $12
+	JHI       deeper15
+
+noted14:
+	BLSRQ BX, BX
+	JNE   frame13
+
+joined7:
+	MOVQ CX, BX
+
+round17:
+	MOVQ $0, SI
+	CMPB ·hasWideVectors+0(SB), $0
+	JEQ  narrow18
+
+group20:
+	TZCNTQ        BX, DI
+	ANDQ          $-16, DI
+	VMOVDQU32     burst_interim+interim_pending+0(AX)(DI*4), Z0
+	VPXOR         X1, X1, X1
+	VPSUBD        Z0, Z1, Z1
+	VPANDD        Z0, Z1, Z1
+	VMOVDQU32     constant4<>+0(SB), Z2
+	VMOVDQU32     burst_interim+interim_openings+0(AX)(DI*8), Z3
+	VPERMI2D      burst_interim+interim_openings+64(AX)(DI*8), Z3, Z2
+	VPSHUFB       constant5<>+0(SB), Z2, Z2
+	VPSRLD        $12, Z2, Z2
+	VMOVDQU32     constant9<>+0(SB), Z3
+	VMOVDQU32     burst_interim+interim_openings+0(AX)(DI*8), Z4
+	VPERMI2D      burst_interim+interim_openings+64(AX)(DI*8), Z4, Z3
+	VPSHUFB       constant5<>+0(SB), Z3, Z3
+	VPSRLD        $9, Z3, Z4
+	VPANDD.BCST   constant43<>+0(SB), Z4, Z4
+	VPCMPEQD.BCST constant44<>+0(SB), Z2, K1
+	VPCMPEQD.BCST constant43<>+0(SB), Z4, K2
+	KANDNW        K1, K2, K1
+	VPCMPEQD.BCST constant54<>+0(SB), Z2, K2
+	VPANDD.BCST   constant55<>+0(SB), Z2, Z2
+	VPCMPEQD.BCST constant12<>+0(SB), Z2, K3
+	VPSRLD        $4, Z3, Z2
+	VPANDD.BCST   constant56<>+0(SB), Z2, Z2
+	VMOVDQU32.Z   Z2, K1, Z2
+	VPADDD.BCST   constant57<>+0(SB), Z2, Z2
+	VPMOVM2D      K3, Z5
+	VPADDD        Z5, Z2, Z2
+	KORW          K2, K1, K4
+	KORW          K3, K4, K4
+	VCVTDQ2PS     Z1, Z5
+	VPSRLD        $23, Z5, Z5
+	VPSUBUSW      constant10<>+0(SB), Z5, Z5
+	VPADDD        Z2, Z5, Z5
+	VPCMPGTD      burst_packets+packets_depth+0(AX)(DI*4), Z5, K5
+	KANDNW        K4, K5, K4
+	KNOTW         K4, K5
+	VMOVDQU32.Z   Z1, K5, Z5
+	VPTESTMD      Z5, Z5, K5
+	KMOVW         K5, R8
+	SHLXQ         DI, R8, R8
+	ORQ           R8, DX
+	VPSLLVD       Z2, Z1, Z2
+	VPSUBD        Z1, Z2, Z2
+	VPANDND       Z0, Z2, Z0
+	VMOVDQU32.Z   Z0, K4, Z0
+	VMOVDQU32     Z0, burst_interim+interim_pending+0(AX)(DI*4)
+	VPTESTMD      Z0, Z0, K4
+	KMOVW         K4, R8
+	SHLXQ         DI, R8, R8
+	ORQ           R8, SI
+	KNOTW         K3, K3
+	VMOVDQU32.Z   Z2, K3, Z0
+	VPORD         burst_stacks+stacks_spans+entrySets_low+0(AX)(DI*4), Z0, Z0
+	VMOVDQU32     Z0, burst_stacks+stacks_spans+entrySets_low+0(AX)(DI*4)
+	VPADDD        Z1, Z1, Z0
+	VPXORD        Z1, Z2, Z1
+	VMOVDQU32.Z   Z1, K1, Z1
+	VMOVDQU32.Z   Z0, K2, Z2
+	VPORD         burst_stacks+stacks_entropy+entrySets_low+0(AX)(DI*4), Z2, Z2
+	VMOVDQU32     Z2, burst_stacks+stacks_entropy+entrySets_low+0(AX)(DI*4)
+	VMOVDQU32.Z   Z0, K1, Z2
+	VPSLLD        $20, Z3, Z5
+	VPSRAD        $31, Z5, Z5
+	VPANDD        Z5, Z2, Z2
+	VPORD         burst_stacks+stacks_pointers+entrySets_low+0(AX)(DI*4), Z2, Z2
+	VMOVDQU32     Z2, burst_stacks+stacks_pointers+entrySets_low+0(AX)(DI*4)
+	VPSRLD        $25, Z3, Z2
+	VPCMPEQD.BCST constant57<>+0(SB), Z2, K1
+	VMOVDQU32.Z   Z0, K1, Z0
+	VPANDND       Z1, Z0, Z0
+	VPORD         burst_stacks+stacks_heads+entrySets_low+0(AX)(DI*4), Z0, Z0
+	VMOVDQU32     Z0, burst_stacks+stacks_heads+entrySets_low+0(AX)(DI*4)
+	VPCMPEQD.BCST constant12<>+0(SB), Z4, K1
+	VMOVDQU32.Z   Z1, K1, Z0
+	VPORD         burst_stacks+stacks_inScope+entrySets_low+0(AX)(DI*4), Z0, Z0
+	VMOVDQU32     Z0, burst_stacks+stacks_inScope+entrySets_low+0(AX)(DI*4)
+	VPCMPEQD.BCST constant18<>+0(SB), Z4, K1
+	VMOVDQU32.Z   Z1, K1, Z0
+	VPORD         burst_stacks+stacks_inScope+entrySets_low+640(AX)(DI*4), Z0, Z0
+	VMOVDQU32     Z0, burst_stacks+stacks_inScope+entrySets_low+640(AX)(DI*4)
+	VPCMPEQD.BCST constant57<>+0(SB), Z4, K1
+	VMOVDQU32.Z   Z1, K1, Z0
+	VPORD         burst_stacks+stacks_inScope+entrySets_low+1280(AX)(DI*4), Z0, Z0
+	VMOVDQU32     Z0, burst_stacks+stacks_inScope+entrySets_low+1280(AX)(DI*4)
+	MOVQ          $-65536, R8
+	SHLXQ         DI, R8, DI
+	ANDQ          DI, BX
+	JNE           group20
+	JMP           joined19
+
+narrow18:
+group21:
+	TZCNTQ    BX, DI
+	ANDQ      $-8, DI
+	VMOVDQU   burst_interim+interim_pending+0(AX)(DI*4), Y0
+	VPXOR     X1, X1, X1
+	VPSUBD    Y0, Y1, Y1
+	VPAND     Y0, Y1, Y1
+	VMOVDQU   burst_interim+interim_openings+0(AX)(DI*8), Y2
+	VSHUFPS   $136, burst_interim+interim_openings+32(AX)(DI*8), Y2, Y2
+	VPERMQ    $216, Y2, Y2
+	VPSHUFB   constant19<>+0(SB), Y2, Y2
+	VPSRLD    $12, Y2, Y2
+	VMOVDQU   burst_interim+interim_openings+0(AX)(DI*8), Y3
+	VSHUFPS   $221, burst_interim+interim_openings+32(AX)(DI*8), Y3, Y3
+	VPERMQ    $216, Y3, Y3
+	VPSHUFB   constant19<>+0(SB), Y3, Y3
+	VPSRLD    $9, Y3, Y4
+	VPAND     constant43<>+0(SB), Y4, Y4
+	VPCMPEQD  constant44<>+0(SB), Y2, Y5
+	VPCMPEQD  constant43<>+0(SB), Y4, Y6
+	VPANDN    Y5, Y6, Y5
+	VPCMPEQD  constant54<>+0(SB), Y2, Y6
+	VPAND     constant55<>+0(SB), Y2, Y2
+	VPCMPEQD  constant12<>+0(SB), Y2, Y2
+	VPSRLD    $4, Y3, Y7
+	VPAND     constant56<>+0(SB), Y7, Y7
+	VPAND     Y5, Y7, Y7
+	VPADDD    constant57<>+0(SB), Y7, Y7
+	VPADDD    Y2, Y7, Y7
+	VPOR      Y6, Y5, Y8
+	VPOR      Y2, Y8, Y8
+	VCVTDQ2PS Y1, Y9
+	VPSRLD    $23, Y9, Y9
+	VPSUBUSW  constant20<>+0(SB), Y9, Y9
+	VPADDD    Y7, Y9, Y9
+	VPCMPGTD  burst_packets+packets_depth+0(AX)(DI*4), Y9, Y9
+	VPANDN    Y8, Y9, Y8
+	VPANDN    Y1, Y8, Y9
+	VPCMPEQD  constant12<>+0(SB), Y9, Y9
+	VMOVMSKPS Y9, R8
+	XORQ      $255, R8
+	SHLXQ     DI, R8, R8
+	ORQ       R8, DX
+	VPSLLVD   Y7, Y1, Y7
+	VPSUBD    Y1, Y7, Y7
+	VPANDN    Y0, Y7, Y0
+	VPAND     Y8, Y0, Y0
+	VMOVDQU   Y0, burst_interim+interim_pending+0(AX)(DI*4)
+	VPCMPEQD  constant12<>+0(SB), Y0, Y0
+	VMOVMSKPS Y0, R8
+	XORQ      $255, R8
+	SHLXQ     DI, R8, R8
+	ORQ       R8, SI
+	VPANDN    Y7, Y2, Y0
+	VPOR      burst_stacks+stacks_spans+entrySets_low+0(AX)(DI*4), Y0, Y0
+	VMOVDQU   Y0, burst_stacks+stacks_spans+entrySets_low+0(AX)(DI*4)
+	VPADDD    Y1, Y1, Y0
+	VPXOR     Y1, Y7, Y1
+	VPAND     Y5, Y1, Y1
+	VPAND     Y6, Y0, Y2
+	VPOR      burst_stacks+stacks_entropy+entrySets_low+0(AX)(DI*4), Y2, Y2
+	VMOVDQU   Y2, burst_stacks+stacks_entropy+entrySets_low+0(AX)(DI*4)
+	VPAND     Y5, Y0, Y2
+	VPSLLD    $20, Y3, Y5
+	VPSRAD    $31, Y5, Y5
+	VPAND     Y5, Y2, Y2
+	VPOR      burst_stacks+stacks_pointers+entrySets_low+0(AX)(DI*4), Y2, Y2
+	VMOVDQU   Y2, burst_stacks+stacks_pointers+entrySets_low+0(AX)(DI*4)
+	VPSRLD    $25, Y3, Y2
+	VPCMPEQD  constant57<>+0(SB), Y2, Y2
+	VPAND     Y2, Y0, Y0
+	VPANDN    Y1, Y0, Y0
+	VPOR      burst_stacks+stacks_heads+entrySets_low+0(AX)(DI*4), Y0, Y0
+	VMOVDQU   Y0, burst_stacks+stacks_heads+entrySets_low+0(AX)(DI*4)
+	VPCMPEQD  constant12<>+0(SB), Y4, Y0
+	VPAND     Y0, Y1, Y0
+	VPOR      burst_stacks+stacks_inScope+entrySets_low+0(AX)(DI*4), Y0, Y0
+	VMOVDQU   Y0, burst_stacks+stacks_inScope+entrySets_low+0(AX)(DI*4)
+	VPCMPEQD  constant18<>+0(SB), Y4, Y0
+	VPAND     Y0, Y1, Y0
+	VPOR      burst_stacks+stacks_inScope+entrySets_low+640(AX)(DI*4), Y0, Y0
+	VMOVDQU   Y0, burst_stacks+stacks_inScope+entrySets_low+640(AX)(DI*4)
+	VPCMPEQD  constant57<>+0(SB), Y4, Y0
+	VPAND     Y0, Y1, Y0
+	VPOR      burst_stacks+stacks_inScope+entrySets_low+1280(AX)(DI*4), Y0, Y0
+	VMOVDQU   Y0, burst_stacks+stacks_inScope+entrySets_low+1280(AX)(DI*4)
+	MOVQ      $-256, R8
+	SHLXQ     DI, R8, DI
+	ANDQ      DI, BX
+	JNE       group21
+
+joined19:
+	MOVQ  SI, BX
+	TESTQ BX, BX
+	JEQ   walked16
+	MOVQ  BX, SI
+
+frame23:
+	TZCNTQ SI, DI
+	MOVQ   burst_packets+packets_body+0(AX)(DI*8), R8
+	TZCNTL burst_interim+interim_pending+0(AX)(DI*4), R9
+	MOVQ   (R8)(R9*4), R8
+	MOVQ   R8, burst_interim+interim_openings+0(AX)(DI*8)
+	BLSRQ  SI, SI
+	JNE    frame23
+	JMP    round17
+
+walked16:
+	ANDNQ CX, DX, CX
+	MOVQ  $0, BX
+	CMPQ  CX, $0
+	JEQ   skip24
+	CMPB  ·hasWideVectors+0(SB), $0
+	JEQ   narrow25
+	MOVQ  CX, SI
+
+group27:
+	TZCNTQ    SI, DI
+	ANDQ      $-16, DI
+	VMOVDQU32 burst_stacks+stacks_inScope+entrySets_low+0(AX)(DI*4), Z0
+	VPORD     burst_stacks+stacks_inScope+entrySets_low+640(AX)(DI*4), Z0, Z0
+	VPORD     burst_stacks+stacks_inScope+entrySets_low+1280(AX)(DI*4), Z0, Z0
+	VMOVDQU32 burst_interim+interim_short+0(AX)(DI*4), Z1
+	VPANDND   Z0, Z1, Z1
+	VMOVDQU32 Z1, burst_interim+interim_pending+0(AX)(DI*4)
+	VPANDD    burst_interim+interim_data+0(AX)(DI*4), Z0, Z0
+	VMOVDQU32 Z0, burst_interim+interim_data+0(AX)(DI*4)
+	VPTESTMD  Z1, Z1, K1
+	KMOVW     K1, R8
+	SHLXQ     DI, R8, R8
+	ORQ       R8, BX
+	MOVQ      $-65536, R8
+	SHLXQ     DI, R8, DI
+	ANDQ      DI, SI
+	JNE       group27
+	JMP       joined26
+
+narrow25:
+	MOVQ CX, SI
+
+group28:
+	TZCNTQ    SI, DI
+	ANDQ      $-8, DI
+	VMOVDQU   burst_stacks+stacks_inScope+entrySets_low+0(AX)(DI*4), Y0
+	VPOR      burst_stacks+stacks_inScope+entrySets_low+640(AX)(DI*4), Y0, Y0
+	VPOR      burst_stacks+stacks_inScope+entrySets_low+1280(AX)(DI*4), Y0, Y0
+	VMOVDQU   burst_interim+interim_short+0(AX)(DI*4), Y1
+	VPANDN    Y0, Y1, Y1
+	VMOVDQU   Y1, burst_interim+interim_pending+0(AX)(DI*4)
+	VPAND     burst_interim+interim_data+0(AX)(DI*4), Y0, Y0
+	VMOVDQU   Y0, burst_interim+interim_data+0(AX)(DI*4)
+	VPCMPEQD  constant12<>+0(SB), Y1, Y0
+	VMOVMSKPS Y0, R8
+	XORQ      $255, R8
+	SHLXQ     DI, R8, R8
+	ORQ       R8, BX
+	MOVQ      $-256, R8
+	SHLXQ     DI, R8, DI
+	ANDQ      DI, SI
+	JNE       group28
+
+joined26:
+skip24:
+	ANDQ CX, BX
+	CMPQ BX, $0
+	JEQ  skip29
+	MOVQ BX, CX
+
+frame31:
+	TZCNTQ CX, BX
+	MOVQ   burst_packets+packets_body+0(AX)(BX*8), SI
+	MOVL   burst_interim+interim_pending+0(AX)(BX*4), DI
+	MOVL   burst_interim+interim_data+0(AX)(BX*4), R8
+	MOVQ   $0, R9
+
+long32:
+	TZCNTQ  DI, R10
+	MOVBLZX 3(SI)(R10*4), R10
+	ANDQ    $7, R10
+	BLSIQ   DI, R11
+	SHLQ    $1, R11
+	SHLXQ   R10, R11, R10
+	SUBQ    R11, R10
+	ORQ     R10, R9
+	BLSRQ   DI, DI
+	ANDNQ   DI, R10, DI
+	JNE     long32
+	ANDNL   burst_stacks+stacks_heads+entrySets_low+0(AX)(BX*4), R9, SI
+	MOVL    SI, burst_stacks+stacks_heads+entrySets_low+0(AX)(BX*4)
+	ANDNQ   R9, R8, BX
+	JNE     unsound33
+
+next30:
+	BLSRQ CX, CX
+	JNE   frame31
+
+skip29:
+skip5:
+	MOVQ DX, unsound+24(FP)
 	VZEROUPPER
 	RET
 
-// func endNestedAVX2(b *burst, frames set) (ended set, nested set)
-TEXT ·endNestedAVX2(SB), NOSPLIT, $8-32
+deeper11:
+	MOVQ $12, R8
+
+block34:
+	VPERMW   -14(DI)(R8*4), Z0, Z3
+	VPANDD   Z1, Z3, Z3
+	VPCMPEQW Z2, Z3, K1
+	KMOVD    K1, R9
+	RORXQ    $7, R9, R10
+	ANDQ     $4095, R10
+	SHRQ     $20, R9
+	SHLXQ    R8, R10, R10
+	ORL      R10, burst_interim+interim_data+0(AX)(SI*4)
+	SHLXQ    R8, R9, R9
+	ORL      R9, burst_interim+interim_short+0(AX)(SI*4)
+	ADDQ     $12, R8
+	CMPL     R8, burst_packets+packets_depth+0(AX)(SI*4)
+	JCS      block34
+	JMP      noted10
+
+deeper15:
+	MOVQ $12, R8
+
+block35:
+	VPAND     -14(DI)(R8*4), Y2, Y6
+	VPCMPEQW  Y4, Y6, Y6
+	VPAND     18(DI)(R8*4), Y3, Y7
+	VPCMPEQW  Y5, Y7, Y7
+	VPACKSSWB Y7, Y6, Y6
+	VPSHUFB   Y0, Y6, Y6
+	VPERMD    Y6, Y1, Y6
+	VPMOVMSKB Y6, R9
+	RORXQ     $7, R9, R10
+	ANDQ      $4095, R10
+	SHRQ      $20, R9
+	SHLXQ     R8, R10, R10
+	ORL       R10, burst_interim+interim_data+0(AX)(SI*4)
+	SHLXQ     R8, R9, R9
+	ORL       R9, burst_interim+interim_short+0(AX)(SI*4)
+	ADDQ      $12, R8
+	CMPL      R8, burst_packets+packets_depth+0(AX)(SI*4)
+	JCS       block35
+	JMP       noted14
+
+unsound33:
+	BLSIQ CX, BX
+	ORQ   BX, DX
+	JMP   next30
+
+DATA constant47<>+0(SB)/8, $0x0000001e0000001e
+DATA constant47<>+8(SB)/8, $0x0000001e0000001e
+DATA constant47<>+16(SB)/8, $0x0000001e0000001e
+DATA constant47<>+24(SB)/8, $0x0000001e0000001e
+GLOBL constant47<>(SB), RODATA|NOPTR, $32
+
+DATA constant48<>+0(SB)/8, $0x0000000000000000
+DATA constant48<>+8(SB)/8, $0x0080000000000000
+DATA constant48<>+16(SB)/8, $0x0080070000800700
+DATA constant48<>+24(SB)/8, $0x0080070000800700
+DATA constant48<>+32(SB)/8, $0x0080070000800700
+DATA constant48<>+40(SB)/8, $0x0080070000800700
+DATA constant48<>+48(SB)/8, $0x0080070000800700
+DATA constant48<>+56(SB)/8, $0x0080070000800700
+GLOBL constant48<>(SB), RODATA|NOPTR, $64
+
+DATA constant49<>+0(SB)/8, $0x0000000000000000
+DATA constant49<>+8(SB)/8, $0x0080000000000000
+DATA constant49<>+16(SB)/8, $0x0080000000800000
+DATA constant49<>+24(SB)/8, $0x0080000000800000
+DATA constant49<>+32(SB)/8, $0x0080000000800000
+DATA constant49<>+40(SB)/8, $0x0080000000800000
+DATA constant49<>+48(SB)/8, $0x0080000000800000
+DATA constant49<>+56(SB)/8, $0x0080000000800000
+GLOBL constant49<>(SB), RODATA|NOPTR, $64
+
+DATA constant50<>+0(SB)/8, $0x0000000000000000
+DATA constant50<>+8(SB)/8, $0x0080000000000000
+DATA constant50<>+16(SB)/8, $0x0080070000800700
+DATA constant50<>+24(SB)/8, $0x0080070000800700
+GLOBL constant50<>(SB), RODATA|NOPTR, $32
+
+DATA constant51<>+0(SB)/8, $0x0080070000800700
+DATA constant51<>+8(SB)/8, $0x0080070000800700
+DATA constant51<>+16(SB)/8, $0x0080070000800700
+DATA constant51<>+24(SB)/8, $0x0080070000800700
+GLOBL constant51<>(SB), RODATA|NOPTR, $32
+
+DATA constant52<>+0(SB)/8, $0x0000000000000000
+DATA constant52<>+8(SB)/8, $0x0080000000000000
+DATA constant52<>+16(SB)/8, $0x0080000000800000
+DATA constant52<>+24(SB)/8, $0x0080000000800000
+GLOBL constant52<>(SB), RODATA|NOPTR, $32
+
+DATA constant53<>+0(SB)/8, $0x0080000000800000
+DATA constant53<>+8(SB)/8, $0x0080000000800000
+DATA constant53<>+16(SB)/8, $0x0080000000800000
+DATA constant53<>+24(SB)/8, $0x0080000000800000
+GLOBL constant53<>(SB), RODATA|NOPTR, $32
+
+DATA constant54<>+0(SB)/8, $0x0000000700000007
+DATA constant54<>+8(SB)/8, $0x0000000700000007
+DATA constant54<>+16(SB)/8, $0x0000000700000007
+DATA constant54<>+24(SB)/8, $0x0000000700000007
+GLOBL constant54<>(SB), RODATA|NOPTR, $32
+
+DATA constant55<>+0(SB)/8, $0xfffffffdfffffffd
+DATA constant55<>+8(SB)/8, $0xfffffffdfffffffd
+DATA constant55<>+16(SB)/8, $0xfffffffdfffffffd
+DATA constant55<>+24(SB)/8, $0xfffffffdfffffffd
+GLOBL constant55<>(SB), RODATA|NOPTR, $32
+
+DATA constant56<>+0(SB)/8, $0x0000000f0000000f
+DATA constant56<>+8(SB)/8, $0x0000000f0000000f
+DATA constant56<>+16(SB)/8, $0x0000000f0000000f
+DATA constant56<>+24(SB)/8, $0x0000000f0000000f
+GLOBL constant56<>(SB), RODATA|NOPTR, $32
+
+DATA constant57<>+0(SB)/8, $0x0000000200000002
+DATA constant57<>+8(SB)/8, $0x0000000200000002
+DATA constant57<>+16(SB)/8, $0x0000000200000002
+DATA constant57<>+24(SB)/8, $0x0000000200000002
+GLOBL constant57<>(SB), RODATA|NOPTR, $32
+
+// func terminateAVX2(b *burst, frames set) (ended set, nested set)
+TEXT ·terminateAVX2(SB), NOSPLIT, $8-32
 	MOVQ b+0(FP), AX
-	MOVQ frames+8(FP), CX
+	MOVQ $0, CX
+	MOVQ $0, DX
+	CMPB ·hasWideVectors+0(SB), $0
+	JEQ  narrow1
+	MOVQ frames+8(FP), BX
 
-frame2:
-	TZCNTQ    CX, DX
-	MOVL      burst_packets+packets_depth+0(AX)(DX*4), BX
-	MOVL      BX, burst_packets+packets_top+0(AX)(DX*4)
-	MOVL      BX, burst_packets+packets_cut+0(AX)(DX*4)
-	MOVQ      DX, SI
-	MOVQ      burst_sets+sets_alike+0(AX), DI
-	BTQ       DX, DI
-	CMOVQCS   burst_sets+sets_leader+0(AX), SI
-	RORXQ     $61, SI, SI
-	LEAQ      burst_stacks+0(AX)(SI*8), SI
-	MOVQ      burst_sets+sets_special+0(AX), DI
-	BTQ       DX, DI
-	LEAQ      constant13<>+0(SB), DI
-	CMOVQCC   DI, SI
-	MOVQ      stack_spans+0(SI), SI
-	NOTQ      SI
-	BZHIQ     BX, SI, BX
-	BLSRQ     BX, BX
-	MOVQ      BX, burst_interim+interim_heads+0(AX)(DX*8)
-	SETNE     burst_interim+interim_flags+0(AX)(DX*1)
-	BLSRQ     CX, CX
-	JNE       frame2
-	VMOVDQU   burst_interim+interim_flags+32(AX), Y0
-	VPSLLD    $7, Y0, Y0
-	VPMOVMSKB Y0, CX
-	SHLQ      $32, CX
-	VMOVDQU   burst_interim+interim_flags+0(AX), Y0
-	VPSLLD    $7, Y0, Y0
-	VPMOVMSKB Y0, DX
-	ORQ       DX, CX
-	ANDQ      frames+8(FP), CX
-	MOVQ      $0, DX
-	MOVQ      DX, (SP)
-	MOVQ      burst_labels+0(AX), DX
-	CMPQ      CX, $0
-	JEQ       skip3
-	MOVQ      CX, BX
+group3:
+	TZCNTQ        BX, SI
+	ANDQ          $-16, SI
+	SHRXQ         SI, burst_sets+sets_special+0(AX), DI
+	KMOVW         DI, K1
+	VPBROADCASTD  constant18<>+0(SB), Z0
+	VPSLLVD       burst_packets+packets_depth+0(AX)(SI*4), Z0, Z0
+	VPSUBD.BCST   constant18<>+0(SB), Z0, Z0
+	VMOVDQU32     burst_stacks+stacks_spans+entrySets_low+0(AX)(SI*4), Z1
+	VMOVDQU32.Z   Z1, K1, Z1
+	VPANDND       Z0, Z1, Z0
+	VPSUBD.BCST   constant18<>+0(SB), Z0, Z1
+	VPANDD        Z0, Z1, Z0
+	SHRXQ         SI, BX, DI
+	KMOVW         DI, K1
+	VMOVDQU32     burst_packets+packets_depth+0(AX)(SI*4), Z1
+	VPCMPGTD.BCST constant47<>+0(SB), Z1, K2
+	KANDNW        K1, K2, K1
+	VPSUBD.BCST   constant18<>+0(SB), Z0, Z1
+	VPANDD        Z0, Z1, Z1
+	VPCMPEQD.BCST constant12<>+0(SB), Z1, K2
+	KANDW         K2, K1, K1
+	VMOVDQU32     burst_packets+packets_depth+0(AX)(SI*4), Z1
+	VMOVDQU32     burst_packets+packets_top+0(AX)(SI*4), Z2
+	VPBLENDMD     Z1, Z2, K1, Z2
+	VMOVDQU32     Z2, burst_packets+packets_top+0(AX)(SI*4)
+	VMOVDQU32     burst_packets+packets_cut+0(AX)(SI*4), Z2
+	VPBLENDMD     Z1, Z2, K1, Z1
+	VMOVDQU32     Z1, burst_packets+packets_cut+0(AX)(SI*4)
+	VMOVDQU32     Z0, burst_interim+interim_pending+0(AX)(SI*4)
+	KMOVW         K1, DI
+	SHLXQ         SI, DI, DI
+	ORQ           DI, CX
+	VMOVDQU32.Z   Z0, K1, Z0
+	VPTESTMD      Z0, Z0, K1
+	KMOVW         K1, DI
+	SHLXQ         SI, DI, DI
+	ORQ           DI, DX
+	MOVQ          $-65536, DI
+	SHLXQ         SI, DI, SI
+	ANDQ          SI, BX
+	JNE           group3
+	JMP           joined2
 
-frame5:
-	TZCNTQ  BX, SI
-	MOVQ    burst_interim+interim_heads+0(AX)(SI*8), DI
-	BLSRQ   DI, R8
-	JNE     other6
-	MOVQ    burst_packets+packets_body+0(AX)(SI*8), R8
-	TZCNTQ  DI, DI
-	MOVBEL  (R8)(DI*4), DI
+narrow1:
+	MOVQ frames+8(FP), BX
+
+group4:
+	TZCNTQ       BX, SI
+	ANDQ         $-8, SI
+	SHRXQ        SI, burst_sets+sets_special+0(AX), DI
+	VMOVD        DI, X0
+	VPBROADCASTD X0, Y0
+	VPAND        constant45<>+0(SB), Y0, Y0
+	VPCMPEQD     constant45<>+0(SB), Y0, Y0
+	VMOVDQU      constant18<>+0(SB), Y1
+	VPSLLVD      burst_packets+packets_depth+0(AX)(SI*4), Y1, Y1
+	VPSUBD       constant18<>+0(SB), Y1, Y1
+	VPAND        burst_stacks+stacks_spans+entrySets_low+0(AX)(SI*4), Y0, Y0
+	VPANDN       Y1, Y0, Y0
+	VPSUBD       constant18<>+0(SB), Y0, Y1
+	VPAND        Y0, Y1, Y0
+	SHRXQ        SI, BX, DI
+	VMOVD        DI, X1
+	VPBROADCASTD X1, Y1
+	VPAND        constant45<>+0(SB), Y1, Y1
+	VPCMPEQD     constant45<>+0(SB), Y1, Y1
+	VMOVDQU      burst_packets+packets_depth+0(AX)(SI*4), Y2
+	VPCMPGTD     constant47<>+0(SB), Y2, Y2
+	VPANDN       Y1, Y2, Y1
+	VPSUBD       constant18<>+0(SB), Y0, Y2
+	VPAND        Y0, Y2, Y2
+	VPCMPEQD     constant12<>+0(SB), Y2, Y2
+	VPAND        Y2, Y1, Y1
+	VMOVDQU      burst_packets+packets_depth+0(AX)(SI*4), Y2
+	VMOVDQU      burst_packets+packets_top+0(AX)(SI*4), Y3
+	VBLENDVPS    Y1, Y2, Y3, Y3
+	VMOVDQU      Y3, burst_packets+packets_top+0(AX)(SI*4)
+	VMOVDQU      burst_packets+packets_cut+0(AX)(SI*4), Y3
+	VBLENDVPS    Y1, Y2, Y3, Y2
+	VMOVDQU      Y2, burst_packets+packets_cut+0(AX)(SI*4)
+	VMOVDQU      Y0, burst_interim+interim_pending+0(AX)(SI*4)
+	VMOVMSKPS    Y1, DI
+	SHLXQ        SI, DI, DI
+	ORQ          DI, CX
+	VPAND        Y1, Y0, Y0
+	VPCMPEQD     constant12<>+0(SB), Y0, Y0
+	VMOVMSKPS    Y0, DI
+	XORQ         $255, DI
+	SHLXQ        SI, DI, DI
+	ORQ          DI, DX
+	MOVQ         $-256, DI
+	SHLXQ        SI, DI, SI
+	ANDQ         SI, BX
+	JNE          group4
+
+joined2:
+	MOVQ $0, BX
+	MOVQ BX, (SP)
+	MOVQ burst_labels+0(AX), BX
+	MOVQ CX, ended+16(FP)
+	CMPQ DX, $0
+	JEQ  skip5
+	MOVQ DX, CX
+
+frame7:
+	TZCNTQ  CX, SI
+	MOVQ    burst_packets+packets_body+0(AX)(SI*8), DI
+	TZCNTL  burst_interim+interim_pending+0(AX)(SI*4), R8
+	MOVBEL  (DI)(R8*4), DI
 	MOVQ    DI, R8
 	SHRQ    $20, R8
 	LEAQ    (R8)(R8*2), R8
 	RORXQ   $7, DI, R9
 	ANDQ    $0x1fe0, R9
 	ADDQ    burst_labels+8(AX), R9
-	ADDQ    (DX)(R8*8), R9
-	MOVL    16(DX)(R8*8), R8
+	ADDQ    (BX)(R8*8), R9
+	MOVL    16(BX)(R8*8), R8
 	CMPL    R8, 28(R9)
-	JNE     other6
+	JNE     other8
 	CMPB    20(R9), $4
-	JNE     other6
+	JNE     other8
 	MOVBLZX burst_packets+packets_handling+handling_mode+0(AX)(SI*4), R8
 	CMPL    burst_compiled+compiled_pipeTTL+0(AX)(R8*4), $0
 	CMOVLEQ burst_packets+packets_incoming+0(AX)(SI*4), DI
@@ -1824,306 +3181,771 @@ frame5:
 	MOVL    16(R9), DI
 	MOVL    DI, burst_packets+packets_target+0(AX)(SI*4)
 
-next4:
-	BLSRQ BX, BX
-	JNE   frame5
+next6:
+	BLSRQ CX, CX
+	JNE   frame7
 
-skip3:
+skip5:
 	MOVQ  (SP), AX
-	ANDNQ CX, AX, CX
-	MOVQ  CX, nested+24(FP)
-	ANDNQ frames+8(FP), AX, AX
+	ANDNQ DX, AX, DX
+	MOVQ  DX, nested+24(FP)
+	ANDNQ ended+16(FP), AX, AX
 	MOVQ  AX, ended+16(FP)
 	VZEROUPPER
 	RET
 
-other6:
+other8:
 	MOVL  $0, burst_packets+packets_top+0(AX)(SI*4)
 	MOVL  $0, burst_packets+packets_cut+0(AX)(SI*4)
-	BLSIQ BX, SI
+	BLSIQ CX, SI
 	ORQ   SI, (SP)
-	JMP   next4
+	JMP   next6
 
-// func findHopByHopAVX2(b *burst, frames set) (others set)
-TEXT ·findHopByHopAVX2(SB), NOSPLIT, $0-24
+// func findDueAVX2(b *burst, frames set) (others set)
+TEXT ·findDueAVX2(SB), NOSPLIT, $0-24
 	MOVQ b+0(FP), AX
-	MOVQ $0, others+16(FP)
 	MOVQ $0, CX
 	MOVQ $0, DX
+	CMPB ·hasWideVectors+0(SB), $0
+	JEQ  narrow1
 	MOVQ frames+8(FP), BX
 
-frame2:
-	TZCNTQ  BX, SI
-	RORXQ   $61, SI, DI
-	CMPB    burst_stacks+stack_pointing+0(AX)(DI*8), $0
-	JNE     other3
-	TZCNTQ  burst_packets+packets_specials+0(AX)(SI*8), R8
-	CMPL    R8, burst_packets+packets_cut+0(AX)(SI*4)
-	JLS     other3
-	MOVQ    burst_stacks+stack_inScope+8(AX)(DI*8), R8
-	BLSIQ   R8, R9
-	ADDQ    R8, R9
-	ANDNQ   R8, R9, R8
-	TESTQ   R8, burst_compiled+compiled_unread+0(AX)
-	JNE     other3
-	CMPQ    burst_stacks+stack_heads+0(AX)(DI*8), $0
-	SETNE   burst_interim+interim_flags+0(AX)(SI*1)
-	BLSIQ   BX, R9
-	ANDQ    burst_stacks+stack_heads+0(AX)(DI*8), R8
-	MOVQ    R8, DI
-	CMOVQNE R9, DI
-	ORQ     DI, CX
-	TZCNTQ  R8, DI
-	MOVQ    burst_packets+packets_body+0(AX)(SI*8), R10
-	MOVBLZX (R10)(DI*4), R10
-	SUBQ    $4, R10
-	CMPQ    R10, $2
-	SBBQ    R10, R10
-	LEAQ    (R8)(R10*1), R11
-	ANDQ    R11, R8
-	MOVQ    R8, R11
-	CMOVQNE R9, R11
-	ORQ     R11, DX
-	RORXQ   $62, SI, SI
-	MOVQ    R8, burst_due+dueSubStack_heads+0(AX)(SI*8)
-	ANDQ    $1024, R10
-	SHLQ    $16, DI
-	LEAQ    16715776(R10)(DI*1), DI
-	MOVL    DI, burst_due+dueSubStack_row+0(AX)(SI*8)
+group3:
+	TZCNTQ        BX, SI
+	ANDQ          $-16, SI
+	SHRXQ         SI, BX, DI
+	KMOVW         DI, K1
+	VMOVDQU32     burst_packets+packets_cut+0(AX)(SI*4), Z0
+	VMOVDQU32     burst_stacks+stacks_inScope+entrySets_low+1280(AX)(SI*4), Z1
+	VMOVDQU32     burst_stacks+stacks_inScope+entrySets_low+0(AX)(SI*4), Z2
+	VPORD         burst_stacks+stacks_inScope+entrySets_low+640(AX)(SI*4), Z2, Z2
+	VPORD         burst_stacks+stacks_inScope+entrySets_low+1280(AX)(SI*4), Z2, Z2
+	VMOVDQU32.Z   Z2, K1, Z2
+	VPBROADCASTD  constant18<>+0(SB), Z3
+	VPSLLVD       Z0, Z3, Z3
+	VPCMPGTD      burst_packets+packets_top+0(AX)(SI*4), Z0, K2
+	VMOVDQU32.Z   Z3, K2, Z3
+	VPSRLD        $1, Z2, Z4
+	VPORD         Z2, Z4, Z4
+	VPADDD        Z3, Z4, Z5
+	VPANDND       Z4, Z5, Z4
+	VPSRLD        $1, Z1, Z5
+	VPORD         Z1, Z5, Z5
+	VPADDD        Z3, Z5, Z6
+	VPANDND       Z5, Z6, Z5
+	VPADDD        Z3, Z4, Z6
+	VCVTDQ2PS     Z6, Z6
+	VPSRLD        $23, Z6, Z6
+	VPSUBUSW      constant10<>+0(SB), Z6, Z6
+	VPMAXUD       Z0, Z6, Z6
+	VMOVDQU32     burst_duties+duties_reach+0(AX)(SI*4), Z7
+	VPBLENDMD     Z6, Z7, K1, Z6
+	VMOVDQU32     Z6, burst_duties+duties_reach+0(AX)(SI*4)
+	VPADDD        Z3, Z5, Z3
+	VCVTDQ2PS     Z3, Z3
+	VPSRLD        $23, Z3, Z3
+	VPSUBUSW      constant10<>+0(SB), Z3, Z3
+	VPMAXUD       Z0, Z3, Z0
+	VMOVDQU32     burst_duties+duties_kept+0(AX)(SI*4), Z3
+	VPBLENDMD     Z0, Z3, K1, Z0
+	VMOVDQU32     Z0, burst_duties+duties_kept+0(AX)(SI*4)
+	VPXOR         X0, X0, X0
+	VMOVDQU32     burst_duties+duties_headerWords+0(AX)(SI*4), Z3
+	VPBLENDMD     Z0, Z3, K1, Z0
+	VMOVDQU32     Z0, burst_duties+duties_headerWords+0(AX)(SI*4)
+	VMOVDQU32     burst_packets+packets_depth+0(AX)(SI*4), Z0
+	VPCMPGTD.BCST constant47<>+0(SB), Z0, K2
+	KANDNW        K1, K2, K2
+	VPANDD        Z4, Z1, Z0
+	VPANDND       Z0, Z5, Z0
+	VPCMPEQD.BCST constant12<>+0(SB), Z0, K3
+	KANDW         K3, K2, K2
+	KXORW         K2, K1, K3
+	KMOVW         K3, DI
+	SHLXQ         SI, DI, DI
+	ORQ           DI, DX
+	VMOVDQU32     burst_stacks+stacks_inScope+entrySets_low+0(AX)(SI*4), Z0
+	VPORD         Z1, Z0, Z0
+	VPBROADCASTD  constant18<>+0(SB), Z3
+	VPSLLVD       burst_packets+packets_top+0(AX)(SI*4), Z3, Z3
+	VPSUBD.BCST   constant18<>+0(SB), Z3, Z3
+	VPANDD        Z3, Z0, Z0
+	VMOVDQU32     burst_stacks+stacks_inScope+entrySets_low+640(AX)(SI*4), Z3
+	VPXOR         X6, X6, X6
+	VPSUBD        Z3, Z6, Z6
+	VPANDD        Z3, Z6, Z6
+	VPADDD        Z3, Z6, Z6
+	VPANDND       Z3, Z6, Z3
+	VPORD         Z0, Z3, Z0
+	VPANDD        Z5, Z1, Z1
+	VPORD         Z1, Z0, Z0
+	VMOVDQU32.Z   Z0, K2, Z0
+	VMOVDQU32     Z0, burst_interim+interim_pending+0(AX)(SI*4)
+	VPTESTMD      Z0, Z0, K3
+	KMOVW         K3, DI
+	SHLXQ         SI, DI, DI
+	ORQ           DI, CX
+	VPTESTMD      Z2, Z2, K3
+	KMOVW         K3, DI
+	SHLXQ         SI, DI, DI
+	ORQ           DI, burst_sets+sets_reading+reading_withNAS+0(AX)
+	VMOVDQU32.Z   Z4, K2, Z0
+	VPTESTMD      Z0, Z0, K2
+	KMOVW         K2, DI
+	SHLXQ         SI, DI, DI
+	ORQ           DI, burst_sets+sets_reading+reading_exposing+0(AX)
+	VMOVDQU32     burst_stacks+stacks_pointers+entrySets_low+0(AX)(SI*4), Z0
+	VMOVDQU32.Z   Z0, K1, Z0
+	VPTESTMD      Z0, Z0, K1
+	KMOVW         K1, DI
+	SHLXQ         SI, DI, DI
+	ORQ           DI, burst_sets+sets_reading+reading_pointing+0(AX)
+	MOVQ          $-65536, DI
+	SHLXQ         SI, DI, SI
+	ANDQ          SI, BX
+	JNE           group3
+	JMP           joined2
 
-next1:
-	BLSRQ     BX, BX
-	JNE       frame2
-	ORQ       CX, burst_sets+sets_reading+reading_dueSets+0(AX)
-	ORQ       DX, burst_sets+sets_reading+reading_busy+0(AX)
-	VMOVDQU   burst_interim+interim_flags+32(AX), Y0
-	VPSLLD    $7, Y0, Y0
-	VPMOVMSKB Y0, CX
-	SHLQ      $32, CX
-	VMOVDQU   burst_interim+interim_flags+0(AX), Y0
-	VPSLLD    $7, Y0, Y0
-	VPMOVMSKB Y0, DX
-	ORQ       DX, CX
-	ANDQ      frames+8(FP), CX
-	MOVQ      others+16(FP), DX
-	ANDNQ     CX, DX, CX
-	ORQ       CX, burst_sets+sets_reading+reading_withNAS+0(AX)
+narrow1:
+	MOVQ frames+8(FP), BX
+
+group4:
+	TZCNTQ       BX, SI
+	ANDQ         $-8, SI
+	SHRXQ        SI, BX, DI
+	VMOVD        DI, X0
+	VPBROADCASTD X0, Y0
+	VPAND        constant45<>+0(SB), Y0, Y0
+	VPCMPEQD     constant45<>+0(SB), Y0, Y0
+	VMOVDQU      burst_packets+packets_cut+0(AX)(SI*4), Y1
+	VMOVDQU      burst_stacks+stacks_inScope+entrySets_low+1280(AX)(SI*4), Y2
+	VMOVDQU      burst_stacks+stacks_inScope+entrySets_low+0(AX)(SI*4), Y3
+	VPOR         burst_stacks+stacks_inScope+entrySets_low+640(AX)(SI*4), Y3, Y3
+	VPOR         burst_stacks+stacks_inScope+entrySets_low+1280(AX)(SI*4), Y3, Y3
+	VPAND        Y0, Y3, Y3
+	VMOVDQU      constant18<>+0(SB), Y4
+	VPSLLVD      Y1, Y4, Y4
+	VPCMPGTD     burst_packets+packets_top+0(AX)(SI*4), Y1, Y5
+	VPAND        Y5, Y4, Y4
+	VPSRLD       $1, Y3, Y5
+	VPOR         Y3, Y5, Y5
+	VPADDD       Y4, Y5, Y6
+	VPANDN       Y5, Y6, Y5
+	VPSRLD       $1, Y2, Y6
+	VPOR         Y2, Y6, Y6
+	VPADDD       Y4, Y6, Y7
+	VPANDN       Y6, Y7, Y6
+	VPADDD       Y4, Y5, Y7
+	VCVTDQ2PS    Y7, Y7
+	VPSRLD       $23, Y7, Y7
+	VPSUBUSW     constant20<>+0(SB), Y7, Y7
+	VPMAXUD      Y1, Y7, Y7
+	VMOVDQU      burst_duties+duties_reach+0(AX)(SI*4), Y8
+	VBLENDVPS    Y0, Y7, Y8, Y7
+	VMOVDQU      Y7, burst_duties+duties_reach+0(AX)(SI*4)
+	VPADDD       Y4, Y6, Y4
+	VCVTDQ2PS    Y4, Y4
+	VPSRLD       $23, Y4, Y4
+	VPSUBUSW     constant20<>+0(SB), Y4, Y4
+	VPMAXUD      Y1, Y4, Y1
+	VMOVDQU      burst_duties+duties_kept+0(AX)(SI*4), Y4
+	VBLENDVPS    Y0, Y1, Y4, Y1
+	VMOVDQU      Y1, burst_duties+duties_kept+0(AX)(SI*4)
+	VPXOR        X1, X1, X1
+	VMOVDQU      burst_duties+duties_headerWords+0(AX)(SI*4), Y4
+	VBLENDVPS    Y0, Y1, Y4, Y1
+	VMOVDQU      Y1, burst_duties+duties_headerWords+0(AX)(SI*4)
+	VMOVDQU      burst_packets+packets_depth+0(AX)(SI*4), Y1
+	VPCMPGTD     constant47<>+0(SB), Y1, Y1
+	VPANDN       Y0, Y1, Y1
+	VPAND        Y5, Y2, Y4
+	VPANDN       Y4, Y6, Y4
+	VPCMPEQD     constant12<>+0(SB), Y4, Y4
+	VPAND        Y4, Y1, Y1
+	VPXOR        Y1, Y0, Y4
+	VMOVMSKPS    Y4, DI
+	SHLXQ        SI, DI, DI
+	ORQ          DI, DX
+	VMOVDQU      burst_stacks+stacks_inScope+entrySets_low+0(AX)(SI*4), Y4
+	VPOR         Y2, Y4, Y4
+	VMOVDQU      constant18<>+0(SB), Y7
+	VPSLLVD      burst_packets+packets_top+0(AX)(SI*4), Y7, Y7
+	VPSUBD       constant18<>+0(SB), Y7, Y7
+	VPAND        Y7, Y4, Y4
+	VMOVDQU      burst_stacks+stacks_inScope+entrySets_low+640(AX)(SI*4), Y7
+	VPXOR        X8, X8, X8
+	VPSUBD       Y7, Y8, Y8
+	VPAND        Y7, Y8, Y8
+	VPADDD       Y7, Y8, Y8
+	VPANDN       Y7, Y8, Y7
+	VPOR         Y4, Y7, Y4
+	VPAND        Y6, Y2, Y2
+	VPOR         Y2, Y4, Y2
+	VPAND        Y1, Y2, Y2
+	VMOVDQU      Y2, burst_interim+interim_pending+0(AX)(SI*4)
+	VPCMPEQD     constant12<>+0(SB), Y2, Y2
+	VMOVMSKPS    Y2, DI
+	XORQ         $255, DI
+	SHLXQ        SI, DI, DI
+	ORQ          DI, CX
+	VPCMPEQD     constant12<>+0(SB), Y3, Y2
+	VMOVMSKPS    Y2, DI
+	XORQ         $255, DI
+	SHLXQ        SI, DI, DI
+	ORQ          DI, burst_sets+sets_reading+reading_withNAS+0(AX)
+	VPAND        Y1, Y5, Y1
+	VPCMPEQD     constant12<>+0(SB), Y1, Y1
+	VMOVMSKPS    Y1, DI
+	XORQ         $255, DI
+	SHLXQ        SI, DI, DI
+	ORQ          DI, burst_sets+sets_reading+reading_exposing+0(AX)
+	VPAND        burst_stacks+stacks_pointers+entrySets_low+0(AX)(SI*4), Y0, Y0
+	VPCMPEQD     constant12<>+0(SB), Y0, Y0
+	VMOVMSKPS    Y0, DI
+	XORQ         $255, DI
+	SHLXQ        SI, DI, DI
+	ORQ          DI, burst_sets+sets_reading+reading_pointing+0(AX)
+	MOVQ         $-256, DI
+	SHLXQ        SI, DI, SI
+	ANDQ         SI, BX
+	JNE          group4
+
+joined2:
+	MOVQ $0, BX
+
+layer6:
+	TESTQ CX, CX
+	JEQ   done5
+	ORQ   CX, burst_sets+sets_reading+reading_dueSets+0(AX)(BX*8)
+	MOVQ  $0, SI
+	CMPB  ·hasWideVectors+0(SB), $0
+	JEQ   narrow7
+
+group9:
+	TZCNTQ        CX, DI
+	ANDQ          $-16, DI
+	VMOVDQU32     burst_interim+interim_pending+0(AX)(DI*4), Z0
+	VPXOR         X1, X1, X1
+	VPSUBD        Z0, Z1, Z1
+	VPANDD        Z0, Z1, Z1
+	VPADDD        Z0, Z1, Z1
+	VPANDND       Z0, Z1, Z1
+	VPXOR         X2, X2, X2
+	VPSUBD        Z1, Z2, Z2
+	VPANDD        Z1, Z2, Z2
+	VCVTDQ2PS     Z2, Z2
+	VPSRLD        $23, Z2, Z2
+	VPSUBUSW      constant10<>+0(SB), Z2, Z2
+	VPANDD        burst_stacks+stacks_heads+entrySets_low+0(AX)(DI*4), Z1, Z3
+	VPSRLVD       Z2, Z3, Z3
+	IMUL3Q        $40, BX, R8
+	LEAQ          burst_duties+duties_due+0(AX)(R8*8), R8
+	VPSUBD.BCST   constant18<>+0(SB), Z2, Z2
+	VPSLLD        $16, Z2, Z2
+	VPORD         Z3, Z2, Z2
+	VPANDD        burst_stacks+stacks_inScope+entrySets_low+640(AX)(DI*4), Z1, Z4
+	VPCMPGTD.BCST constant12<>+0(SB), Z4, K1
+	VPBROADCASTD  constant58<>+0(SB), Z4
+	VMOVDQU32.Z   Z4, K1, Z4
+	VPORD         Z4, Z2, Z2
+	VPANDD        burst_stacks+stacks_inScope+entrySets_low+1280(AX)(DI*4), Z1, Z4
+	VPCMPGTD.BCST constant12<>+0(SB), Z4, K1
+	VPBROADCASTD  constant59<>+0(SB), Z4
+	VMOVDQU32.Z   Z4, K1, Z4
+	VPORD         Z4, Z2, Z2
+	VPCMPEQD.BCST constant12<>+0(SB), Z1, K1
+	VMOVDQU32     (R8)(DI*4), Z4
+	VPBLENDMD     Z4, Z2, K1, Z2
+	VMOVDQU32     Z2, (R8)(DI*4)
+	VPTESTMD      Z3, Z3, K1
+	KMOVW         K1, R8
+	SHLXQ         DI, R8, R8
+	ORQ           R8, burst_sets+sets_reading+reading_busy+0(AX)(BX*8)
+	VPBROADCASTD  burst_compiled+compiled_unread+0(AX), Z2
+	VPANDD        Z2, Z1, Z2
+	VPTESTMD      Z2, Z2, K1
+	KMOVW         K1, R8
+	SHLXQ         DI, R8, R8
+	ORQ           R8, burst_sets+sets_reading+reading_beyondRLD+0(AX)(BX*8)
+	VPXORD        Z1, Z0, Z0
+	VMOVDQU32     Z0, burst_interim+interim_pending+0(AX)(DI*4)
+	VPTESTMD      Z0, Z0, K1
+	KMOVW         K1, R8
+	SHLXQ         DI, R8, R8
+	ORQ           R8, SI
+	MOVQ          $-65536, R8
+	SHLXQ         DI, R8, DI
+	ANDQ          DI, CX
+	JNE           group9
+	JMP           joined8
+
+narrow7:
+group10:
+	TZCNTQ       CX, DI
+	ANDQ         $-8, DI
+	VMOVDQU      burst_interim+interim_pending+0(AX)(DI*4), Y0
+	VPXOR        X1, X1, X1
+	VPSUBD       Y0, Y1, Y1
+	VPAND        Y0, Y1, Y1
+	VPADDD       Y0, Y1, Y1
+	VPANDN       Y0, Y1, Y1
+	VPXOR        X2, X2, X2
+	VPSUBD       Y1, Y2, Y2
+	VPAND        Y1, Y2, Y2
+	VCVTDQ2PS    Y2, Y2
+	VPSRLD       $23, Y2, Y2
+	VPSUBUSW     constant20<>+0(SB), Y2, Y2
+	VPAND        burst_stacks+stacks_heads+entrySets_low+0(AX)(DI*4), Y1, Y3
+	VPSRLVD      Y2, Y3, Y3
+	IMUL3Q       $40, BX, R8
+	LEAQ         burst_duties+duties_due+0(AX)(R8*8), R8
+	VPSUBD       constant18<>+0(SB), Y2, Y2
+	VPSLLD       $16, Y2, Y2
+	VPOR         Y3, Y2, Y2
+	VPAND        burst_stacks+stacks_inScope+entrySets_low+640(AX)(DI*4), Y1, Y4
+	VPCMPGTD     constant12<>+0(SB), Y4, Y4
+	VPAND        constant58<>+0(SB), Y4, Y4
+	VPOR         Y4, Y2, Y2
+	VPAND        burst_stacks+stacks_inScope+entrySets_low+1280(AX)(DI*4), Y1, Y4
+	VPCMPGTD     constant12<>+0(SB), Y4, Y4
+	VPAND        constant59<>+0(SB), Y4, Y4
+	VPOR         Y4, Y2, Y2
+	VPCMPEQD     constant12<>+0(SB), Y1, Y4
+	VBLENDVPS    Y4, (R8)(DI*4), Y2, Y2
+	VMOVDQU      Y2, (R8)(DI*4)
+	VPCMPEQD     constant12<>+0(SB), Y3, Y2
+	VMOVMSKPS    Y2, R8
+	XORQ         $255, R8
+	SHLXQ        DI, R8, R8
+	ORQ          R8, burst_sets+sets_reading+reading_busy+0(AX)(BX*8)
+	VPBROADCASTD burst_compiled+compiled_unread+0(AX), Y2
+	VPAND        Y2, Y1, Y2
+	VPCMPEQD     constant12<>+0(SB), Y2, Y2
+	VMOVMSKPS    Y2, R8
+	XORQ         $255, R8
+	SHLXQ        DI, R8, R8
+	ORQ          R8, burst_sets+sets_reading+reading_beyondRLD+0(AX)(BX*8)
+	VPXOR        Y1, Y0, Y0
+	VMOVDQU      Y0, burst_interim+interim_pending+0(AX)(DI*4)
+	VPCMPEQD     constant12<>+0(SB), Y0, Y0
+	VMOVMSKPS    Y0, R8
+	XORQ         $255, R8
+	SHLXQ        DI, R8, R8
+	ORQ          R8, SI
+	MOVQ         $-256, R8
+	SHLXQ        DI, R8, DI
+	ANDQ         DI, CX
+	JNE          group10
+
+joined8:
+	MOVQ SI, CX
+	ADDQ $1, BX
+	CMPQ BX, $4
+	JCS  layer6
+
+done5:
+	ORQ  CX, DX
+	MOVQ DX, others+16(FP)
 	VZEROUPPER
 	RET
 
-other3:
-	BLSIQ BX, SI
-	ORQ   SI, others+16(FP)
-	JMP   next1
+DATA constant58<>+0(SB)/8, $0x0100000001000000
+DATA constant58<>+8(SB)/8, $0x0100000001000000
+DATA constant58<>+16(SB)/8, $0x0100000001000000
+DATA constant58<>+24(SB)/8, $0x0100000001000000
+GLOBL constant58<>(SB), RODATA|NOPTR, $32
 
-// func describeOwnedAVX2(b *burst, frames set) (others set)
-TEXT ·describeOwnedAVX2(SB), NOSPLIT, $0-24
+DATA constant59<>+0(SB)/8, $0x0200000002000000
+DATA constant59<>+8(SB)/8, $0x0200000002000000
+DATA constant59<>+16(SB)/8, $0x0200000002000000
+DATA constant59<>+24(SB)/8, $0x0200000002000000
+GLOBL constant59<>(SB), RODATA|NOPTR, $32
+
+// func exposeAVX2(b *burst, frames set) (others set)
+TEXT ·exposeAVX2(SB), NOSPLIT, $0-24
 	MOVQ b+0(FP), AX
-	MOVQ $0, others+16(FP)
+	MOVQ $0, CX
+	MOVQ burst_sets+sets_byKind+8(AX), DX
+	CMPB ·hasWideVectors+0(SB), $0
+	JEQ  narrow1
+	MOVQ frames+8(FP), BX
+
+group3:
+	TZCNTQ        BX, SI
+	ANDQ          $-16, SI
+	SHRXQ         SI, BX, DI
+	KMOVW         DI, K1
+	VMOVDQU32     burst_packets+packets_depth+0(AX)(SI*4), Z0
+	VPCMPGTD.BCST constant47<>+0(SB), Z0, K2
+	KANDNW        K1, K2, K1
+	VMOVDQU32     burst_duties+duties_reach+0(AX)(SI*4), Z0
+	VPCMPEQD      burst_duties+duties_kept+0(AX)(SI*4), Z0, K2
+	VMOVDQU32     burst_packets+packets_handling+0(AX)(SI*4), Z1
+	VPANDD.BCST   constant26<>+0(SB), Z1, Z1
+	VPCMPEQD.BCST constant43<>+0(SB), Z1, K3
+	KORW          K3, K2, K2
+	VPBROADCASTD  constant18<>+0(SB), Z1
+	VPSLLVD       burst_packets+packets_depth+0(AX)(SI*4), Z1, Z1
+	VPSUBD.BCST   constant18<>+0(SB), Z1, Z1
+	VMOVDQU32     burst_stacks+stacks_spans+entrySets_low+0(AX)(SI*4), Z2
+	VPANDND       Z1, Z2, Z1
+	VPSRLVD       Z0, Z1, Z1
+	VPCMPEQD.BCST constant12<>+0(SB), Z1, K3
+	KORW          K3, K2, K2
+	SHRXQ         SI, DX, DI
+	KMOVW         DI, K3
+	KORW          K3, K2, K3
+	KANDW         K1, K3, K1
+	VMOVDQU32     burst_duties+duties_kept+0(AX)(SI*4), Z1
+	VPBLENDMD     Z1, Z0, K2, Z0
+	VMOVDQU32     burst_packets+packets_cut+0(AX)(SI*4), Z1
+	VPBLENDMD     Z0, Z1, K1, Z0
+	VMOVDQU32     Z0, burst_packets+packets_cut+0(AX)(SI*4)
+	KMOVW         K1, DI
+	SHLXQ         SI, DI, DI
+	ORQ           DI, CX
+	MOVQ          $-65536, DI
+	SHLXQ         SI, DI, SI
+	ANDQ          SI, BX
+	JNE           group3
+	JMP           joined2
+
+narrow1:
+	MOVQ frames+8(FP), BX
+
+group4:
+	TZCNTQ       BX, SI
+	ANDQ         $-8, SI
+	SHRXQ        SI, BX, DI
+	VMOVD        DI, X0
+	VPBROADCASTD X0, Y0
+	VPAND        constant45<>+0(SB), Y0, Y0
+	VPCMPEQD     constant45<>+0(SB), Y0, Y0
+	VMOVDQU      burst_packets+packets_depth+0(AX)(SI*4), Y1
+	VPCMPGTD     constant47<>+0(SB), Y1, Y1
+	VPANDN       Y0, Y1, Y0
+	VMOVDQU      burst_duties+duties_reach+0(AX)(SI*4), Y1
+	VPCMPEQD     burst_duties+duties_kept+0(AX)(SI*4), Y1, Y2
+	VMOVDQU      burst_packets+packets_handling+0(AX)(SI*4), Y3
+	VPAND        constant26<>+0(SB), Y3, Y3
+	VPCMPEQD     constant43<>+0(SB), Y3, Y3
+	VPOR         Y3, Y2, Y2
+	VMOVDQU      constant18<>+0(SB), Y3
+	VPSLLVD      burst_packets+packets_depth+0(AX)(SI*4), Y3, Y3
+	VPSUBD       constant18<>+0(SB), Y3, Y3
+	VMOVDQU      burst_stacks+stacks_spans+entrySets_low+0(AX)(SI*4), Y4
+	VPANDN       Y3, Y4, Y3
+	VPSRLVD      Y1, Y3, Y3
+	VPCMPEQD     constant12<>+0(SB), Y3, Y3
+	VPOR         Y3, Y2, Y2
+	SHRXQ        SI, DX, DI
+	VMOVD        DI, X3
+	VPBROADCASTD X3, Y3
+	VPAND        constant45<>+0(SB), Y3, Y3
+	VPCMPEQD     constant45<>+0(SB), Y3, Y3
+	VPOR         Y3, Y2, Y3
+	VPAND        Y0, Y3, Y0
+	VBLENDVPS    Y2, burst_duties+duties_kept+0(AX)(SI*4), Y1, Y1
+	VMOVDQU      burst_packets+packets_cut+0(AX)(SI*4), Y2
+	VBLENDVPS    Y0, Y1, Y2, Y1
+	VMOVDQU      Y1, burst_packets+packets_cut+0(AX)(SI*4)
+	VMOVMSKPS    Y0, DI
+	SHLXQ        SI, DI, DI
+	ORQ          DI, CX
+	MOVQ         $-256, DI
+	SHLXQ        SI, DI, SI
+	ANDQ         SI, BX
+	JNE          group4
+
+joined2:
+	ANDNQ frames+8(FP), CX, AX
+	MOVQ  AX, others+16(FP)
+	VZEROUPPER
+	RET
+
+// func checkIPv4AVX2(b *burst, frames set) (others set, ipv6 set)
+TEXT ·checkIPv4AVX2(SB), NOSPLIT, $0-32
+	MOVQ b+0(FP), AX
 	MOVQ $0, CX
 	MOVQ $0, DX
-	MOVQ $0, BX
-	MOVQ $0, SI
-	MOVQ frames+8(FP), DI
+	CMPB ·hasWideVectors+0(SB), $0
+	JEQ  narrow1
+	MOVQ frames+8(FP), BX
 
-frame2:
-	TZCNTQ  DI, R8
-	RORXQ   $61, R8, R9
-	MOVW    $0x3c3c, burst_stacks+stack_reach+0(AX)(R9*8)
-	CMPB    burst_stacks+stack_pointing+0(AX)(R9*8), $0
-	JNE     other3
-	MOVQ    burst_stacks+stack_inScope+8(AX)(R9*8), R10
-	BLSIQ   R10, R11
-	ADDQ    R10, R11
-	ANDNQ   R10, R11, R10
-	MOVQ    burst_stacks+stack_inScope+0(AX)(R9*8), R11
-	BLSIQ   R11, R12
-	ADDQ    R11, R12
-	ANDQ    R11, R12
-	MOVQ    R10, R13
-	ORQ     R11, R13
-	ANDQ    burst_compiled+compiled_unread+0(AX), R13
-	ORQ     burst_stacks+stack_inScope+16(AX)(R9*8), R13
-	ORQ     R12, R13
-	JNE     other3
-	SUBQ    $1, R11
-	SETCC   burst_interim+interim_flags+0(AX)(R8*1)
-	CMPQ    R11, R10
-	JCS     other3
-	BLSIQ   DI, R11
-	ANDQ    burst_stacks+stack_heads+0(AX)(R9*8), R10
-	MOVQ    R10, R9
-	CMOVQNE R11, R9
-	ORQ     R9, CX
-	TZCNTQ  R10, R9
-	MOVQ    burst_packets+packets_body+0(AX)(R8*8), R12
-	MOVBLZX (R12)(R9*4), R12
-	SUBQ    $4, R12
-	CMPQ    R12, $2
-	SBBQ    R12, R12
-	LEAQ    (R10)(R12*1), R13
-	ANDQ    R13, R10
-	MOVQ    R10, R13
-	CMOVQNE R11, R13
-	ORQ     R13, DX
-	RORXQ   $62, R8, R8
-	MOVQ    R10, burst_due+dueSubStack_heads+0(AX)(R8*8)
-	ANDQ    $1024, R12
-	SHLQ    $16, R9
-	LEAQ    16715776(R12)(R9*1), R9
-	MOVL    R9, burst_due+dueSubStack_row+0(AX)(R8*8)
+group3:
+	TZCNTQ        BX, SI
+	ANDQ          $-16, SI
+	VMOVDQU32     burst_packets+packets_cut+0(AX)(SI*4), Z0
+	VPSLLD        $2, Z0, Z0
+	VPMOVZXDQ     Y0, Z1
+	VEXTRACTI64X4 $1, Z0, Y2
+	VPMOVZXDQ     Y2, Z2
+	VPADDQ        burst_packets+packets_body+0(AX)(SI*8), Z1, Z1
+	VPADDQ        burst_packets+packets_body+64(AX)(SI*8), Z2, Z2
+	VMOVDQU32     burst_packets+packets_size+0(AX)(SI*4), Z3
+	VPSUBD        Z0, Z3, Z0
+	VPBROADCASTQ  burst_harmless+0(AX), Z3
+	SHRXQ         SI, BX, DI
+	KMOVW         DI, K1
+	VPMOVM2D      K1, Z4
+	VPMOVSXDQ     Y4, Z5
+	VEXTRACTI64X4 $1, Z4, Y4
+	VPMOVSXDQ     Y4, Z4
+	VPMOVD2M      Z5, K1
+	VPBLENDMD     Z1, Z3, K1, Z1
+	VMOVDQU32     Z1, burst_packets+packets_payload+0(AX)(SI*8)
+	VPMOVD2M      Z4, K1
+	VPBLENDMD     Z2, Z3, K1, Z1
+	VMOVDQU32     Z1, burst_packets+packets_payload+64(AX)(SI*8)
+	VMOVDQU32     Z0, burst_interim+interim_cell+0(AX)(SI*4)
+	MOVQ          $-65536, DI
+	SHLXQ         SI, DI, SI
+	ANDQ          SI, BX
+	JNE           group3
+	JMP           joined2
 
-next1:
-	BLSRQ     DI, DI
-	JNE       frame2
-	ORQ       CX, burst_sets+sets_reading+reading_dueSets+0(AX)
-	ORQ       DX, burst_sets+sets_reading+reading_busy+0(AX)
-	VMOVDQU   burst_interim+interim_flags+32(AX), Y0
-	VPSLLD    $7, Y0, Y0
-	VPMOVMSKB Y0, CX
-	SHLQ      $32, CX
-	VMOVDQU   burst_interim+interim_flags+0(AX), Y0
-	VPSLLD    $7, Y0, Y0
-	VPMOVMSKB Y0, DX
-	ORQ       DX, CX
-	ANDQ      frames+8(FP), CX
-	MOVQ      others+16(FP), DX
-	ANDNQ     CX, DX, CX
-	CMPQ      CX, $0
-	JEQ       skip4
+narrow1:
+	MOVQ frames+8(FP), BX
 
-frame6:
-	TZCNTQ  CX, DX
-	RORXQ   $61, DX, DI
-	MOVQ    burst_stacks+stack_inScope+0(AX)(DI*8), R8
-	BLSIQ   CX, R9
-	ANDQ    burst_stacks+stack_heads+0(AX)(DI*8), R8
-	MOVQ    R8, DI
-	CMOVQNE R9, DI
-	ORQ     DI, BX
-	TZCNTQ  R8, DI
-	MOVQ    burst_packets+packets_body+0(AX)(DX*8), R10
-	MOVBLZX (R10)(DI*4), R10
-	SUBQ    $4, R10
-	CMPQ    R10, $2
-	SBBQ    R10, R10
-	LEAQ    (R8)(R10*1), R11
-	ANDQ    R11, R8
-	MOVQ    R8, R11
-	CMOVQNE R9, R11
-	ORQ     R11, SI
-	RORXQ   $62, DX, DX
-	MOVQ    R8, burst_due+dueSubStack_heads+2048(AX)(DX*8)
-	ANDQ    $1024, R10
-	SHLQ    $16, DI
-	LEAQ    -65536(R10)(DI*1), DI
-	MOVL    DI, burst_due+dueSubStack_row+2048(AX)(DX*8)
-	BLSRQ   CX, CX
-	JNE     frame6
-
-skip4:
-	ORQ BX, burst_sets+sets_reading+reading_dueSets+8(AX)
-	ORQ SI, burst_sets+sets_reading+reading_busy+8(AX)
-	VZEROUPPER
-	RET
-
-other3:
-	BLSIQ DI, R8
-	ORQ   R8, others+16(FP)
-	JMP   next1
-
-// func checkIPv4AVX2(b *burst, frames set) (others set)
-TEXT ·checkIPv4AVX2(SB), NOSPLIT, $8-24
-	MOVQ         b+0(FP), AX
-	MOVQ         $0, CX
-	LEAQ         burst_stacks+0(AX), DX
-	MOVQ         DX, (SP)
-	VPBROADCASTQ (SP), Y0
-	MOVQ         frames+8(FP), DX
-
-group1:
-	TZCNTQ       DX, BX
-	ANDQ         $-8, BX
-	VMOVDQU      burst_packets+packets_cut+0(AX)(BX*4), Y1
-	VPSLLD       $2, Y1, Y1
-	VPMOVZXDQ    X1, Y2
-	VEXTRACTI128 $1, Y1, X3
-	VPMOVZXDQ    X3, Y3
-	VPADDQ       burst_packets+packets_body+0(AX)(BX*8), Y2, Y2
-	VPADDQ       burst_packets+packets_body+32(AX)(BX*8), Y3, Y3
-	VMOVDQU      burst_packets+packets_size+0(AX)(BX*4), Y4
-	VPSUBD       Y1, Y4, Y1
-	SHRXQ        BX, DX, SI
-	VMOVD        SI, X4
+group4:
+	TZCNTQ       BX, SI
+	ANDQ         $-8, SI
+	VMOVDQU      burst_packets+packets_cut+0(AX)(SI*4), Y0
+	VPSLLD       $2, Y0, Y0
+	VPMOVZXDQ    X0, Y1
+	VEXTRACTI128 $1, Y0, X2
+	VPMOVZXDQ    X2, Y2
+	VPADDQ       burst_packets+packets_body+0(AX)(SI*8), Y1, Y1
+	VPADDQ       burst_packets+packets_body+32(AX)(SI*8), Y2, Y2
+	VMOVDQU      burst_packets+packets_size+0(AX)(SI*4), Y3
+	VPSUBD       Y0, Y3, Y0
+	VPBROADCASTQ burst_harmless+0(AX), Y3
+	SHRXQ        SI, BX, DI
+	VMOVD        DI, X4
 	VPBROADCASTD X4, Y4
-	VPAND        constant37<>+0(SB), Y4, Y4
-	VPCMPEQD     constant37<>+0(SB), Y4, Y4
+	VPAND        constant45<>+0(SB), Y4, Y4
+	VPCMPEQD     constant45<>+0(SB), Y4, Y4
 	VPMOVSXDQ    X4, Y5
 	VEXTRACTI128 $1, Y4, X4
 	VPMOVSXDQ    X4, Y4
-	VBLENDVPS    Y5, Y2, Y0, Y2
-	VMOVDQU      Y2, burst_packets+packets_payload+0(AX)(BX*8)
-	VBLENDVPS    Y4, Y3, Y0, Y2
-	VMOVDQU      Y2, burst_packets+packets_payload+32(AX)(BX*8)
-	VMOVDQU      Y1, burst_interim+interim_cell+0(AX)(BX*4)
-	MOVQ         $-256, SI
-	SHLXQ        BX, SI, BX
-	ANDQ         BX, DX
-	JNE          group1
-	MOVQ         frames+8(FP), DX
+	VBLENDVPS    Y5, Y1, Y3, Y1
+	VMOVDQU      Y1, burst_packets+packets_payload+0(AX)(SI*8)
+	VBLENDVPS    Y4, Y2, Y3, Y1
+	VMOVDQU      Y1, burst_packets+packets_payload+32(AX)(SI*8)
+	VMOVDQU      Y0, burst_interim+interim_cell+0(AX)(SI*4)
+	MOVQ         $-256, DI
+	SHLXQ        SI, DI, SI
+	ANDQ         SI, BX
+	JNE          group4
 
-group2:
-	TZCNTQ DX, BX
-	ANDQ   $-8, BX
-	MOVQ   burst_packets+packets_payload+0(AX)(BX*8), SI
-	MOVQ   burst_packets+packets_payload+8(AX)(BX*8), DI
-	MOVQ   burst_packets+packets_payload+16(AX)(BX*8), R8
-	MOVQ   burst_packets+packets_payload+24(AX)(BX*8), R9
-	MOVQ   burst_packets+packets_payload+32(AX)(BX*8), R10
-	MOVQ   burst_packets+packets_payload+40(AX)(BX*8), R11
-	MOVQ   burst_packets+packets_payload+48(AX)(BX*8), R12
-	MOVQ   burst_packets+packets_payload+56(AX)(BX*8), R13
-	MOVL   (SI), SI
-	MOVL   SI, burst_interim+interim_place+0(AX)(BX*4)
-	MOVL   (DI), SI
-	MOVL   SI, burst_interim+interim_place+4(AX)(BX*4)
-	MOVL   (R8), SI
-	MOVL   SI, burst_interim+interim_place+8(AX)(BX*4)
-	MOVL   (R9), SI
-	MOVL   SI, burst_interim+interim_place+12(AX)(BX*4)
-	MOVL   (R10), SI
-	MOVL   SI, burst_interim+interim_place+16(AX)(BX*4)
-	MOVL   (R11), SI
-	MOVL   SI, burst_interim+interim_place+20(AX)(BX*4)
-	MOVL   (R12), SI
-	MOVL   SI, burst_interim+interim_place+24(AX)(BX*4)
-	MOVL   (R13), SI
-	MOVL   SI, burst_interim+interim_place+28(AX)(BX*4)
-	MOVQ   $-256, SI
-	SHLXQ  BX, SI, BX
-	ANDQ   BX, DX
-	JNE    group2
-	MOVQ   frames+8(FP), DX
+joined2:
+	MOVQ  frames+8(FP), BX
+	CMPB  ·hasWideVectors+0(SB), $0
+	JEQ   skip5
+	RORXQ $8, BX, SI
+	ORQ   SI, BX
+	ANDQ  constant42<>+0(SB), BX
+	RORXQ $56, BX, SI
+	ORQ   SI, BX
 
-group3:
-	TZCNTQ       DX, BX
-	ANDQ         $-8, BX
-	MOVQ         burst_packets+packets_payload+32(AX)(BX*8), SI
-	MOVQ         burst_packets+packets_payload+0(AX)(BX*8), DI
+skip5:
+group6:
+	TZCNTQ BX, SI
+	ANDQ   $-8, SI
+	MOVQ   burst_packets+packets_payload+0(AX)(SI*8), DI
+	MOVL   (DI), DI
+	MOVL   DI, burst_interim+interim_place+0(AX)(SI*4)
+	MOVQ   burst_packets+packets_payload+8(AX)(SI*8), DI
+	MOVL   (DI), DI
+	MOVL   DI, burst_interim+interim_place+4(AX)(SI*4)
+	MOVQ   burst_packets+packets_payload+16(AX)(SI*8), DI
+	MOVL   (DI), DI
+	MOVL   DI, burst_interim+interim_place+8(AX)(SI*4)
+	MOVQ   burst_packets+packets_payload+24(AX)(SI*8), DI
+	MOVL   (DI), DI
+	MOVL   DI, burst_interim+interim_place+12(AX)(SI*4)
+	MOVQ   burst_packets+packets_payload+32(AX)(SI*8), DI
+	MOVL   (DI), DI
+	MOVL   DI, burst_interim+interim_place+16(AX)(SI*4)
+	MOVQ   burst_packets+packets_payload+40(AX)(SI*8), DI
+	MOVL   (DI), DI
+	MOVL   DI, burst_interim+interim_place+20(AX)(SI*4)
+	MOVQ   burst_packets+packets_payload+48(AX)(SI*8), DI
+	MOVL   (DI), DI
+	MOVL   DI, burst_interim+interim_place+24(AX)(SI*4)
+	MOVQ   burst_packets+packets_payload+56(AX)(SI*8), DI
+	MOVL   (DI), DI
+	MOVL   DI, burst_interim+interim_place+28(AX)(SI*4)
+	MOVQ   $-256, DI
+	SHLXQ  SI, DI, SI
+	ANDQ   SI, BX
+	JNE    group6
+	CMPB   ·hasWideVectors+0(SB), $0
+	JEQ    narrow7
+	MOVQ   frames+8(FP), BX
+
+group9:
+	TZCNTQ        BX, SI
+	ANDQ          $-16, SI
+	MOVQ          burst_packets+packets_payload+0(AX)(SI*8), DI
+	VMOVDQU       4(DI), X0
+	MOVQ          burst_packets+packets_payload+32(AX)(SI*8), DI
+	VINSERTI32X4  $1, 4(DI), Z0, Z0
+	MOVQ          burst_packets+packets_payload+64(AX)(SI*8), DI
+	VINSERTI32X4  $2, 4(DI), Z0, Z0
+	MOVQ          burst_packets+packets_payload+96(AX)(SI*8), DI
+	VINSERTI32X4  $3, 4(DI), Z0, Z0
+	MOVQ          burst_packets+packets_payload+8(AX)(SI*8), DI
+	VMOVDQU       4(DI), X1
+	MOVQ          burst_packets+packets_payload+40(AX)(SI*8), DI
+	VINSERTI32X4  $1, 4(DI), Z1, Z1
+	MOVQ          burst_packets+packets_payload+72(AX)(SI*8), DI
+	VINSERTI32X4  $2, 4(DI), Z1, Z1
+	MOVQ          burst_packets+packets_payload+104(AX)(SI*8), DI
+	VINSERTI32X4  $3, 4(DI), Z1, Z1
+	MOVQ          burst_packets+packets_payload+16(AX)(SI*8), DI
+	VMOVDQU       4(DI), X2
+	MOVQ          burst_packets+packets_payload+48(AX)(SI*8), DI
+	VINSERTI32X4  $1, 4(DI), Z2, Z2
+	MOVQ          burst_packets+packets_payload+80(AX)(SI*8), DI
+	VINSERTI32X4  $2, 4(DI), Z2, Z2
+	MOVQ          burst_packets+packets_payload+112(AX)(SI*8), DI
+	VINSERTI32X4  $3, 4(DI), Z2, Z2
+	MOVQ          burst_packets+packets_payload+24(AX)(SI*8), DI
+	VMOVDQU       4(DI), X3
+	MOVQ          burst_packets+packets_payload+56(AX)(SI*8), DI
+	VINSERTI32X4  $1, 4(DI), Z3, Z3
+	MOVQ          burst_packets+packets_payload+88(AX)(SI*8), DI
+	VINSERTI32X4  $2, 4(DI), Z3, Z3
+	MOVQ          burst_packets+packets_payload+120(AX)(SI*8), DI
+	VINSERTI32X4  $3, 4(DI), Z3, Z3
+	VPUNPCKLDQ    Z1, Z0, Z4
+	VPUNPCKLDQ    Z3, Z2, Z5
+	VPUNPCKLQDQ   Z5, Z4, Z6
+	VPUNPCKHQDQ   Z5, Z4, Z4
+	VPUNPCKHDQ    Z1, Z0, Z0
+	VPUNPCKHDQ    Z3, Z2, Z1
+	VPUNPCKLQDQ   Z1, Z0, Z2
+	VPUNPCKHQDQ   Z1, Z0, Z0
+	VMOVDQU32     burst_interim+interim_place+0(AX)(SI*4), Z1
+	VMOVDQU32     burst_interim+interim_cell+0(AX)(SI*4), Z3
+	VMOVDQU32     burst_packets+packets_handling+0(AX)(SI*4), Z5
+	VPSRLD        $8, Z5, Z5
+	VPERMD        burst_compiled+compiled_pipeTTL+0(AX), Z5, Z5
+	VPORD         burst_packets+packets_incoming+0(AX)(SI*4), Z5, Z5
+	VPANDD.BCST   constant26<>+0(SB), Z5, Z5
+	VMOVDQU32     Z0, burst_packets+packets_destination+0(AX)(SI*4)
+	VMOVDQU32     burst_packets+packets_target+0(AX)(SI*4), Z7
+	VPADDD        Z7, Z7, Z8
+	VMOVDQU32     Z8, burst_packets+packets_trie+0(AX)(SI*4)
+	VPSHUFB       constant23<>+0(SB), Z1, Z8
+	VMOVDQU32     Z8, burst_packets+packets_total+0(AX)(SI*4)
+	VPCMPGTD      Z3, Z8, K1
+	VPBROADCASTD  constant24<>+0(SB), Z3
+	VPCMPGTD      Z8, Z3, K2
+	KORW          K2, K1, K1
+	VPBROADCASTD  burst_prefixes+8(AX), Z3
+	VPMAXUD       Z3, Z7, Z3
+	VPCMPEQD      Z7, Z3, K2
+	KORW          K2, K1, K1
+	VPSLLD        $8, Z2, Z3
+	VPANDD.BCST   constant25<>+0(SB), Z3, Z3
+	VPANDD.BCST   constant26<>+0(SB), Z0, Z7
+	VPORD         Z7, Z3, Z3
+	VMOVDQU32     constant27<>+0(SB), Z7
+	VPANDD.BCST   constant28<>+0(SB), Z3, Z8
+	VPSHUFB       Z8, Z7, Z7
+	VPSRLD        $4, Z3, Z3
+	VMOVDQU32     constant29<>+0(SB), Z8
+	VPANDD.BCST   constant28<>+0(SB), Z3, Z3
+	VPSHUFB       Z3, Z8, Z3
+	VPANDD        Z3, Z7, Z3
+	VPANDD.BCST   constant6<>+0(SB), Z3, Z3
+	VPANDD.BCST   constant26<>+0(SB), Z1, Z7
+	VPXORD.BCST   constant30<>+0(SB), Z7, Z7
+	VPORD         Z7, Z3, Z3
+	VPANDD.BCST   constant26<>+0(SB), Z4, Z7
+	VPMINUD       Z5, Z7, Z5
+	VPSUBD        Z5, Z7, Z7
+	VPADDD.BCST   constant18<>+0(SB), Z7, Z7
+	VPSUBD.BCST   constant18<>+0(SB), Z5, Z5
+	VPSRLD        $16, Z4, Z8
+	VPADDD        Z7, Z8, Z8
+	VPCMPGTD.BCST constant31<>+0(SB), Z8, K2
+	VPMOVM2D      K2, Z9
+	VPSUBD        Z9, Z8, Z8
+	VPSUBD        Z7, Z4, Z7
+	VPANDD.BCST   constant6<>+0(SB), Z7, Z7
+	VPSLLD        $16, Z8, Z8
+	VPORD         Z8, Z7, Z7
+	VMOVDQU32     Z7, burst_packets+packets_ttlWord+0(AX)(SI*4)
+	VPSRLD        $4, Z1, Z7
+	VPANDD.BCST   constant32<>+0(SB), Z7, Z7
+	VPORD         Z5, Z7, Z7
+	VMOVDQU32     Z7, burst_packets+packets_stamp+0(AX)(SI*4)
+	VPSRLD        $10, Z1, Z7
+	VPANDD.BCST   constant33<>+0(SB), Z7, Z7
+	VMOVDQU32     Z7, burst_packets+packets_dscp+0(AX)(SI*4)
+	VPCMPGTD.BCST constant12<>+0(SB), Z5, K2
+	KANDNW        K2, K1, K1
+	VPXORD.BCST   constant34<>+0(SB), Z1, Z1
+	VPMADDWD      constant35<>+0(SB), Z1, Z1
+	VPXORD.BCST   constant34<>+0(SB), Z6, Z5
+	VPMADDWD      constant35<>+0(SB), Z5, Z5
+	VPXORD.BCST   constant34<>+0(SB), Z4, Z4
+	VPMADDWD      constant35<>+0(SB), Z4, Z4
+	VPXORD.BCST   constant34<>+0(SB), Z2, Z2
+	VPMADDWD      constant35<>+0(SB), Z2, Z2
+	VPXORD.BCST   constant34<>+0(SB), Z0, Z0
+	VPMADDWD      constant35<>+0(SB), Z0, Z0
+	VPADDD        Z5, Z1, Z1
+	VPADDD        Z2, Z4, Z2
+	VPADDD        Z2, Z1, Z1
+	VPADDD.BCST   constant36<>+0(SB), Z0, Z0
+	VPADDD        Z0, Z1, Z0
+	VPSRLD        $16, Z0, Z1
+	VPADDD        Z1, Z0, Z0
+	VPANDND.BCST  constant6<>+0(SB), Z0, Z0
+	VPORD         Z3, Z0, Z0
+	VPCMPEQD.BCST constant12<>+0(SB), Z0, K2
+	KANDW         K2, K1, K1
+	KMOVW         K1, DI
+	SHLXQ         SI, DI, DI
+	ORQ           DI, CX
+	VMOVDQU32     burst_interim+interim_place+0(AX)(SI*4), Z0
+	VPANDD.BCST   constant60<>+0(SB), Z0, Z0
+	VPTESTMD      Z0, Z0, K1
+	KMOVW         K1, DI
+	SHLXQ         SI, DI, DI
+	ORQ           DI, DX
+	MOVQ          $-65536, DI
+	SHLXQ         SI, DI, SI
+	ANDQ          SI, BX
+	JNE           group9
+	JMP           joined8
+
+narrow7:
+	MOVQ frames+8(FP), BX
+
+group10:
+	TZCNTQ       BX, SI
+	ANDQ         $-8, SI
+	MOVQ         burst_packets+packets_payload+0(AX)(SI*8), DI
 	VMOVDQU      4(DI), X0
-	VINSERTI128  $1, 4(SI), Y0, Y0
-	MOVQ         burst_packets+packets_payload+40(AX)(BX*8), SI
-	MOVQ         burst_packets+packets_payload+8(AX)(BX*8), DI
+	MOVQ         burst_packets+packets_payload+32(AX)(SI*8), DI
+	VINSERTI128  $1, 4(DI), Y0, Y0
+	MOVQ         burst_packets+packets_payload+8(AX)(SI*8), DI
 	VMOVDQU      4(DI), X1
-	VINSERTI128  $1, 4(SI), Y1, Y1
-	MOVQ         burst_packets+packets_payload+48(AX)(BX*8), SI
-	MOVQ         burst_packets+packets_payload+16(AX)(BX*8), DI
+	MOVQ         burst_packets+packets_payload+40(AX)(SI*8), DI
+	VINSERTI128  $1, 4(DI), Y1, Y1
+	MOVQ         burst_packets+packets_payload+16(AX)(SI*8), DI
 	VMOVDQU      4(DI), X2
-	VINSERTI128  $1, 4(SI), Y2, Y2
-	MOVQ         burst_packets+packets_payload+56(AX)(BX*8), SI
-	MOVQ         burst_packets+packets_payload+24(AX)(BX*8), DI
+	MOVQ         burst_packets+packets_payload+48(AX)(SI*8), DI
+	VINSERTI128  $1, 4(DI), Y2, Y2
+	MOVQ         burst_packets+packets_payload+24(AX)(SI*8), DI
 	VMOVDQU      4(DI), X3
-	VINSERTI128  $1, 4(SI), Y3, Y3
+	MOVQ         burst_packets+packets_payload+56(AX)(SI*8), DI
+	VINSERTI128  $1, 4(DI), Y3, Y3
 	VPUNPCKLDQ   Y1, Y0, Y4
 	VPUNPCKLDQ   Y3, Y2, Y5
 	VPUNPCKLQDQ  Y5, Y4, Y6
@@ -2132,597 +3954,942 @@ group3:
 	VPUNPCKHDQ   Y3, Y2, Y1
 	VPUNPCKLQDQ  Y1, Y0, Y2
 	VPUNPCKHQDQ  Y1, Y0, Y0
-	VMOVDQU      burst_packets+packets_handling+0(AX)(BX*4), Y1
-	VPSRLD       $8, Y1, Y1
-	VPERMD       burst_compiled+compiled_pipeTTL+0(AX), Y1, Y1
-	VPOR         burst_packets+packets_incoming+0(AX)(BX*4), Y1, Y1
-	VPAND        constant20<>+0(SB), Y1, Y1
-	VMOVDQU      burst_interim+interim_place+0(AX)(BX*4), Y3
-	VMOVDQU      burst_interim+interim_cell+0(AX)(BX*4), Y5
-	VMOVDQU      Y0, burst_packets+packets_destination+0(AX)(BX*4)
-	VMOVDQU      burst_packets+packets_target+0(AX)(BX*4), Y7
+	VMOVDQU      burst_interim+interim_place+0(AX)(SI*4), Y1
+	VMOVDQU      burst_interim+interim_cell+0(AX)(SI*4), Y3
+	VMOVDQU      burst_packets+packets_handling+0(AX)(SI*4), Y5
+	VPSRLD       $8, Y5, Y5
+	VPERMD       burst_compiled+compiled_pipeTTL+0(AX), Y5, Y5
+	VPOR         burst_packets+packets_incoming+0(AX)(SI*4), Y5, Y5
+	VPAND        constant26<>+0(SB), Y5, Y5
+	VMOVDQU      Y0, burst_packets+packets_destination+0(AX)(SI*4)
+	VMOVDQU      burst_packets+packets_target+0(AX)(SI*4), Y7
 	VPADDD       Y7, Y7, Y8
-	VMOVDQU      Y8, burst_packets+packets_trie+0(AX)(BX*4)
-	VPSHUFB      constant15<>+0(SB), Y3, Y8
-	VMOVDQU      Y8, burst_packets+packets_total+0(AX)(BX*4)
-	VPCMPGTD     Y5, Y8, Y5
-	VMOVDQU      constant16<>+0(SB), Y9
+	VMOVDQU      Y8, burst_packets+packets_trie+0(AX)(SI*4)
+	VPSHUFB      constant37<>+0(SB), Y1, Y8
+	VMOVDQU      Y8, burst_packets+packets_total+0(AX)(SI*4)
+	VPCMPGTD     Y3, Y8, Y3
+	VMOVDQU      constant24<>+0(SB), Y9
 	VPCMPGTD     Y8, Y9, Y8
-	VPOR         Y8, Y5, Y5
+	VPOR         Y8, Y3, Y3
 	VPBROADCASTD burst_prefixes+8(AX), Y8
 	VPMAXUD      Y8, Y7, Y8
 	VPCMPEQD     Y7, Y8, Y7
-	VPOR         Y7, Y5, Y5
+	VPOR         Y7, Y3, Y3
 	VPSLLD       $8, Y2, Y7
-	VPAND        constant19<>+0(SB), Y7, Y7
-	VPAND        constant20<>+0(SB), Y0, Y8
+	VPAND        constant25<>+0(SB), Y7, Y7
+	VPAND        constant26<>+0(SB), Y0, Y8
 	VPOR         Y8, Y7, Y7
-	VMOVDQU      constant17<>+0(SB), Y8
-	VPAND        constant21<>+0(SB), Y7, Y9
+	VMOVDQU      constant38<>+0(SB), Y8
+	VPAND        constant28<>+0(SB), Y7, Y9
 	VPSHUFB      Y9, Y8, Y8
 	VPSRLD       $4, Y7, Y7
-	VMOVDQU      constant18<>+0(SB), Y9
-	VPAND        constant21<>+0(SB), Y7, Y7
+	VMOVDQU      constant39<>+0(SB), Y9
+	VPAND        constant28<>+0(SB), Y7, Y7
 	VPSHUFB      Y7, Y9, Y7
 	VPAND        Y7, Y8, Y7
-	VPAND        constant8<>+0(SB), Y7, Y7
-	VPAND        constant20<>+0(SB), Y3, Y8
-	VPXOR        constant22<>+0(SB), Y8, Y8
+	VPAND        constant6<>+0(SB), Y7, Y7
+	VPAND        constant26<>+0(SB), Y1, Y8
+	VPXOR        constant30<>+0(SB), Y8, Y8
 	VPOR         Y8, Y7, Y7
-	VPAND        constant20<>+0(SB), Y4, Y8
-	VPMINUD      Y1, Y8, Y1
-	VPSUBD       Y1, Y8, Y8
-	VPADDD       constant3<>+0(SB), Y8, Y8
-	VPSUBD       constant3<>+0(SB), Y1, Y1
+	VPAND        constant26<>+0(SB), Y4, Y8
+	VPMINUD      Y5, Y8, Y5
+	VPSUBD       Y5, Y8, Y8
+	VPADDD       constant18<>+0(SB), Y8, Y8
+	VPSUBD       constant18<>+0(SB), Y5, Y5
 	VPSRLD       $16, Y4, Y9
 	VPADDD       Y8, Y9, Y9
-	VPCMPGTD     constant23<>+0(SB), Y9, Y10
+	VPCMPGTD     constant31<>+0(SB), Y9, Y10
 	VPSUBD       Y10, Y9, Y9
-	VPSLLD       $16, Y9, Y9
 	VPSUBD       Y8, Y4, Y8
-	VPBLENDW     $170, Y9, Y8, Y8
-	VMOVDQU      Y8, burst_packets+packets_ttlWord+0(AX)(BX*4)
-	VPSRLD       $4, Y3, Y8
-	VPAND        constant24<>+0(SB), Y8, Y8
-	VPOR         Y1, Y8, Y8
-	VMOVDQU      Y8, burst_packets+packets_stamp+0(AX)(BX*4)
-	VPSRLD       $10, Y3, Y8
-	VPAND        constant25<>+0(SB), Y8, Y8
-	VMOVDQU      Y8, burst_packets+packets_dscp+0(AX)(BX*4)
-	VPCMPGTD     constant12<>+0(SB), Y1, Y1
-	VPANDN       Y1, Y5, Y1
-	VPXOR        constant26<>+0(SB), Y3, Y3
-	VPMADDWD     constant27<>+0(SB), Y3, Y3
-	VPXOR        constant26<>+0(SB), Y6, Y5
-	VPMADDWD     constant27<>+0(SB), Y5, Y5
-	VPXOR        constant26<>+0(SB), Y4, Y4
-	VPMADDWD     constant27<>+0(SB), Y4, Y4
-	VPXOR        constant26<>+0(SB), Y2, Y2
-	VPMADDWD     constant27<>+0(SB), Y2, Y2
-	VPXOR        constant26<>+0(SB), Y0, Y0
-	VPMADDWD     constant27<>+0(SB), Y0, Y0
-	VPADDD       Y5, Y3, Y3
+	VPAND        constant6<>+0(SB), Y8, Y8
+	VPSLLD       $16, Y9, Y9
+	VPOR         Y9, Y8, Y8
+	VMOVDQU      Y8, burst_packets+packets_ttlWord+0(AX)(SI*4)
+	VPSRLD       $4, Y1, Y8
+	VPAND        constant32<>+0(SB), Y8, Y8
+	VPOR         Y5, Y8, Y8
+	VMOVDQU      Y8, burst_packets+packets_stamp+0(AX)(SI*4)
+	VPSRLD       $10, Y1, Y8
+	VPAND        constant33<>+0(SB), Y8, Y8
+	VMOVDQU      Y8, burst_packets+packets_dscp+0(AX)(SI*4)
+	VPCMPGTD     constant12<>+0(SB), Y5, Y5
+	VPANDN       Y5, Y3, Y3
+	VPXOR        constant34<>+0(SB), Y1, Y1
+	VPMADDWD     constant40<>+0(SB), Y1, Y1
+	VPXOR        constant34<>+0(SB), Y6, Y5
+	VPMADDWD     constant40<>+0(SB), Y5, Y5
+	VPXOR        constant34<>+0(SB), Y4, Y4
+	VPMADDWD     constant40<>+0(SB), Y4, Y4
+	VPXOR        constant34<>+0(SB), Y2, Y2
+	VPMADDWD     constant40<>+0(SB), Y2, Y2
+	VPXOR        constant34<>+0(SB), Y0, Y0
+	VPMADDWD     constant40<>+0(SB), Y0, Y0
+	VPADDD       Y5, Y1, Y1
 	VPADDD       Y2, Y4, Y2
-	VPADDD       Y2, Y3, Y2
-	VPADDD       constant28<>+0(SB), Y0, Y0
-	VPADDD       Y0, Y2, Y0
-	VPSRLD       $16, Y0, Y2
-	VPADDD       Y2, Y0, Y0
-	VPANDN       constant8<>+0(SB), Y0, Y0
+	VPADDD       Y2, Y1, Y1
+	VPADDD       constant36<>+0(SB), Y0, Y0
+	VPADDD       Y0, Y1, Y0
+	VPSRLD       $16, Y0, Y1
+	VPADDD       Y1, Y0, Y0
+	VPANDN       constant6<>+0(SB), Y0, Y0
 	VPOR         Y7, Y0, Y0
 	VPCMPEQD     constant12<>+0(SB), Y0, Y0
-	VPAND        Y0, Y1, Y0
-	VMOVMSKPS    Y0, SI
+	VPAND        Y0, Y3, Y0
+	VMOVMSKPS    Y0, DI
+	SHLXQ        SI, DI, DI
+	ORQ          DI, CX
+	VMOVDQU      burst_interim+interim_place+0(AX)(SI*4), Y0
+	VPAND        constant60<>+0(SB), Y0, Y0
+	VPCMPEQD     constant12<>+0(SB), Y0, Y0
+	VMOVMSKPS    Y0, DI
+	XORQ         $255, DI
+	SHLXQ        SI, DI, DI
+	ORQ          DI, DX
+	MOVQ         $-256, DI
+	SHLXQ        SI, DI, SI
+	ANDQ         SI, BX
+	JNE          group10
+
+joined8:
+	MOVQ  DX, ipv6+24(FP)
+	ANDNQ frames+8(FP), CX, AX
+	MOVQ  AX, others+16(FP)
+	VZEROUPPER
+	RET
+
+DATA constant60<>+0(SB)/8, $0x0000002000000020
+DATA constant60<>+8(SB)/8, $0x0000002000000020
+DATA constant60<>+16(SB)/8, $0x0000002000000020
+DATA constant60<>+24(SB)/8, $0x0000002000000020
+GLOBL constant60<>(SB), RODATA|NOPTR, $32
+
+// func checkIPv6AVX2(b *burst, frames set) (others set)
+TEXT ·checkIPv6AVX2(SB), NOSPLIT, $0-24
+	MOVQ b+0(FP), AX
+	MOVQ $0, CX
+	CMPB ·hasWideVectors+0(SB), $0
+	JEQ  narrow1
+	MOVQ frames+8(FP), DX
+
+group3:
+	TZCNTQ        DX, BX
+	ANDQ          $-16, BX
+	VMOVDQU32     burst_packets+packets_cut+0(AX)(BX*4), Z0
+	VPSLLD        $2, Z0, Z0
+	VPMOVZXDQ     Y0, Z1
+	VEXTRACTI64X4 $1, Z0, Y2
+	VPMOVZXDQ     Y2, Z2
+	VPADDQ        burst_packets+packets_body+0(AX)(BX*8), Z1, Z1
+	VPADDQ        burst_packets+packets_body+64(AX)(BX*8), Z2, Z2
+	VMOVDQU32     burst_packets+packets_size+0(AX)(BX*4), Z3
+	VPSUBD        Z0, Z3, Z0
+	VPBROADCASTQ  burst_harmless+0(AX), Z3
+	SHRXQ         BX, DX, SI
+	KMOVW         SI, K1
+	VPMOVM2D      K1, Z4
+	VPMOVSXDQ     Y4, Z5
+	VEXTRACTI64X4 $1, Z4, Y4
+	VPMOVSXDQ     Y4, Z4
+	VPMOVD2M      Z5, K1
+	VPBLENDMD     Z1, Z3, K1, Z1
+	VMOVDQU32     Z1, burst_interim+interim_node+0(AX)(BX*8)
+	VPMOVD2M      Z4, K1
+	VPBLENDMD     Z2, Z3, K1, Z1
+	VMOVDQU32     Z1, burst_interim+interim_node+64(AX)(BX*8)
+	VMOVDQU32     Z0, burst_interim+interim_cell+0(AX)(BX*4)
+	MOVQ          $-65536, SI
+	SHLXQ         BX, SI, BX
+	ANDQ          BX, DX
+	JNE           group3
+	JMP           joined2
+
+narrow1:
+	MOVQ frames+8(FP), DX
+
+group4:
+	TZCNTQ       DX, BX
+	ANDQ         $-8, BX
+	VMOVDQU      burst_packets+packets_cut+0(AX)(BX*4), Y0
+	VPSLLD       $2, Y0, Y0
+	VPMOVZXDQ    X0, Y1
+	VEXTRACTI128 $1, Y0, X2
+	VPMOVZXDQ    X2, Y2
+	VPADDQ       burst_packets+packets_body+0(AX)(BX*8), Y1, Y1
+	VPADDQ       burst_packets+packets_body+32(AX)(BX*8), Y2, Y2
+	VMOVDQU      burst_packets+packets_size+0(AX)(BX*4), Y3
+	VPSUBD       Y0, Y3, Y0
+	VPBROADCASTQ burst_harmless+0(AX), Y3
+	SHRXQ        BX, DX, SI
+	VMOVD        SI, X4
+	VPBROADCASTD X4, Y4
+	VPAND        constant45<>+0(SB), Y4, Y4
+	VPCMPEQD     constant45<>+0(SB), Y4, Y4
+	VPMOVSXDQ    X4, Y5
+	VEXTRACTI128 $1, Y4, X4
+	VPMOVSXDQ    X4, Y4
+	VBLENDVPS    Y5, Y1, Y3, Y1
+	VMOVDQU      Y1, burst_interim+interim_node+0(AX)(BX*8)
+	VBLENDVPS    Y4, Y2, Y3, Y1
+	VMOVDQU      Y1, burst_interim+interim_node+32(AX)(BX*8)
+	VMOVDQU      Y0, burst_interim+interim_cell+0(AX)(BX*4)
+	MOVQ         $-256, SI
+	SHLXQ        BX, SI, BX
+	ANDQ         BX, DX
+	JNE          group4
+
+joined2:
+	MOVQ  frames+8(FP), DX
+	CMPB  ·hasWideVectors+0(SB), $0
+	JEQ   skip5
+	RORXQ $8, DX, BX
+	ORQ   BX, DX
+	ANDQ  constant42<>+0(SB), DX
+	RORXQ $56, DX, BX
+	ORQ   BX, DX
+
+skip5:
+group6:
+	TZCNTQ DX, BX
+	ANDQ   $-8, BX
+	MOVQ   burst_interim+interim_node+0(AX)(BX*8), SI
+	MOVL   24(SI), SI
+	MOVL   SI, burst_interim+interim_place+0(AX)(BX*4)
+	MOVQ   burst_interim+interim_node+8(AX)(BX*8), SI
+	MOVL   24(SI), SI
+	MOVL   SI, burst_interim+interim_place+4(AX)(BX*4)
+	MOVQ   burst_interim+interim_node+16(AX)(BX*8), SI
+	MOVL   24(SI), SI
+	MOVL   SI, burst_interim+interim_place+8(AX)(BX*4)
+	MOVQ   burst_interim+interim_node+24(AX)(BX*8), SI
+	MOVL   24(SI), SI
+	MOVL   SI, burst_interim+interim_place+12(AX)(BX*4)
+	MOVQ   burst_interim+interim_node+32(AX)(BX*8), SI
+	MOVL   24(SI), SI
+	MOVL   SI, burst_interim+interim_place+16(AX)(BX*4)
+	MOVQ   burst_interim+interim_node+40(AX)(BX*8), SI
+	MOVL   24(SI), SI
+	MOVL   SI, burst_interim+interim_place+20(AX)(BX*4)
+	MOVQ   burst_interim+interim_node+48(AX)(BX*8), SI
+	MOVL   24(SI), SI
+	MOVL   SI, burst_interim+interim_place+24(AX)(BX*4)
+	MOVQ   burst_interim+interim_node+56(AX)(BX*8), SI
+	MOVL   24(SI), SI
+	MOVL   SI, burst_interim+interim_place+28(AX)(BX*4)
+	MOVQ   $-256, SI
+	SHLXQ  BX, SI, BX
+	ANDQ   BX, DX
+	JNE    group6
+	CMPB   ·hasWideVectors+0(SB), $0
+	JEQ    narrow7
+	MOVQ   frames+8(FP), DX
+
+group9:
+	TZCNTQ        DX, BX
+	ANDQ          $-16, BX
+	MOVQ          burst_interim+interim_node+0(AX)(BX*8), SI
+	VMOVDQU       (SI), X0
+	MOVQ          burst_interim+interim_node+32(AX)(BX*8), SI
+	VINSERTI32X4  $1, (SI), Z0, Z0
+	MOVQ          burst_interim+interim_node+64(AX)(BX*8), SI
+	VINSERTI32X4  $2, (SI), Z0, Z0
+	MOVQ          burst_interim+interim_node+96(AX)(BX*8), SI
+	VINSERTI32X4  $3, (SI), Z0, Z0
+	MOVQ          burst_interim+interim_node+8(AX)(BX*8), SI
+	VMOVDQU       (SI), X1
+	MOVQ          burst_interim+interim_node+40(AX)(BX*8), SI
+	VINSERTI32X4  $1, (SI), Z1, Z1
+	MOVQ          burst_interim+interim_node+72(AX)(BX*8), SI
+	VINSERTI32X4  $2, (SI), Z1, Z1
+	MOVQ          burst_interim+interim_node+104(AX)(BX*8), SI
+	VINSERTI32X4  $3, (SI), Z1, Z1
+	MOVQ          burst_interim+interim_node+16(AX)(BX*8), SI
+	VMOVDQU       (SI), X2
+	MOVQ          burst_interim+interim_node+48(AX)(BX*8), SI
+	VINSERTI32X4  $1, (SI), Z2, Z2
+	MOVQ          burst_interim+interim_node+80(AX)(BX*8), SI
+	VINSERTI32X4  $2, (SI), Z2, Z2
+	MOVQ          burst_interim+interim_node+112(AX)(BX*8), SI
+	VINSERTI32X4  $3, (SI), Z2, Z2
+	MOVQ          burst_interim+interim_node+24(AX)(BX*8), SI
+	VMOVDQU       (SI), X3
+	MOVQ          burst_interim+interim_node+56(AX)(BX*8), SI
+	VINSERTI32X4  $1, (SI), Z3, Z3
+	MOVQ          burst_interim+interim_node+88(AX)(BX*8), SI
+	VINSERTI32X4  $2, (SI), Z3, Z3
+	MOVQ          burst_interim+interim_node+120(AX)(BX*8), SI
+	VINSERTI32X4  $3, (SI), Z3, Z3
+	VPUNPCKLDQ    Z1, Z0, Z4
+	VPUNPCKLDQ    Z3, Z2, Z5
+	VPUNPCKLQDQ   Z5, Z4, Z6
+	VPUNPCKHQDQ   Z5, Z4, Z4
+	VPUNPCKHDQ    Z1, Z0, Z0
+	VPUNPCKHDQ    Z3, Z2, Z1
+	VPUNPCKLQDQ   Z1, Z0, Z2
+	VPUNPCKHQDQ   Z1, Z0, Z0
+	VMOVDQU32     burst_interim+interim_place+0(AX)(BX*4), Z0
+	VMOVDQU32     burst_packets+packets_target+0(AX)(BX*4), Z1
+	VPSHUFB       constant5<>+0(SB), Z6, Z3
+	VPSRLD        $22, Z3, Z3
+	VPXORD.BCST   constant61<>+0(SB), Z3, Z3
+	VPSHUFB       constant5<>+0(SB), Z4, Z5
+	VPSRLD        $16, Z5, Z5
+	VPADDD.BCST   constant62<>+0(SB), Z5, Z5
+	VPSRLD        $24, Z4, Z6
+	VMOVDQU32     burst_packets+packets_handling+0(AX)(BX*4), Z7
+	VPSRLD        $8, Z7, Z7
+	VPERMD        burst_compiled+compiled_pipeTTL+0(AX), Z7, Z7
+	VPORD         burst_packets+packets_incoming+0(AX)(BX*4), Z7, Z7
+	VPANDD.BCST   constant26<>+0(SB), Z7, Z7
+	VPMINUD       Z7, Z6, Z6
+	VPSUBD.BCST   constant18<>+0(SB), Z6, Z6
+	VPADDD.BCST   constant57<>+0(SB), Z2, Z2
+	VPANDD.BCST   constant26<>+0(SB), Z2, Z2
+	VPADDD.BCST   constant57<>+0(SB), Z0, Z7
+	VPANDD.BCST   constant26<>+0(SB), Z7, Z7
+	VPMINUD       Z7, Z2, Z2
+	VPCMPGTD.BCST constant57<>+0(SB), Z2, K1
+	VPCMPGTD.BCST constant12<>+0(SB), Z6, K2
+	KANDW         K2, K1, K1
+	SHRXQ         BX, DX, SI
+	KMOVW         SI, K2
+	KANDW         K2, K1, K1
+	VPCMPGTD.BCST constant33<>+0(SB), Z3, K2
+	VPCMPGTD      burst_interim+interim_cell+0(AX)(BX*4), Z5, K3
+	KORW          K3, K2, K2
+	VPBROADCASTD  burst_prefixes+8(AX), Z2
+	VPMAXUD       Z2, Z1, Z2
+	VPCMPEQD      Z1, Z2, K3
+	KORW          K3, K2, K2
+	KANDNW        K1, K2, K1
+	VMOVDQU32     burst_packets+packets_total+0(AX)(BX*4), Z2
+	VPBLENDMD     Z5, Z2, K1, Z2
+	VMOVDQU32     Z2, burst_packets+packets_total+0(AX)(BX*4)
+	VMOVDQU32     burst_packets+packets_dscp+0(AX)(BX*4), Z2
+	VPBLENDMD     Z3, Z2, K1, Z2
+	VMOVDQU32     Z2, burst_packets+packets_dscp+0(AX)(BX*4)
+	VPADDD        Z1, Z1, Z1
+	VPORD.BCST    constant18<>+0(SB), Z1, Z1
+	VMOVDQU32     burst_packets+packets_trie+0(AX)(BX*4), Z2
+	VPBLENDMD     Z1, Z2, K1, Z1
+	VMOVDQU32     Z1, burst_packets+packets_trie+0(AX)(BX*4)
+	VMOVDQU32     burst_packets+packets_destination+0(AX)(BX*4), Z1
+	VPBLENDMD     Z0, Z1, K1, Z0
+	VMOVDQU32     Z0, burst_packets+packets_destination+0(AX)(BX*4)
+	VPANDD.BCST   constant63<>+0(SB), Z4, Z0
+	VPSLLD        $24, Z6, Z1
+	VPORD         Z1, Z0, Z0
+	VMOVDQU32     burst_packets+packets_ttlWord+0(AX)(BX*4), Z1
+	VPBLENDMD     Z0, Z1, K1, Z0
+	VMOVDQU32     Z0, burst_packets+packets_ttlWord+0(AX)(BX*4)
+	VPSRLD        $3, Z3, Z0
+	VPSLLD        $9, Z0, Z0
+	VPORD         Z6, Z0, Z0
+	VMOVDQU32     burst_packets+packets_stamp+0(AX)(BX*4), Z1
+	VPBLENDMD     Z0, Z1, K1, Z0
+	VMOVDQU32     Z0, burst_packets+packets_stamp+0(AX)(BX*4)
+	VPMOVM2D      K1, Z0
+	VPMOVSXDQ     Y0, Z1
+	VEXTRACTI64X4 $1, Z0, Y0
+	VPMOVSXDQ     Y0, Z0
+	VMOVDQU32     burst_packets+packets_payload+0(AX)(BX*8), Z2
+	VMOVDQU32     burst_interim+interim_node+0(AX)(BX*8), Z3
+	VPMOVD2M      Z1, K2
+	VPBLENDMD     Z3, Z2, K2, Z1
+	VMOVDQU32     Z1, burst_packets+packets_payload+0(AX)(BX*8)
+	VMOVDQU32     burst_packets+packets_payload+64(AX)(BX*8), Z1
+	VMOVDQU32     burst_interim+interim_node+64(AX)(BX*8), Z2
+	VPMOVD2M      Z0, K2
+	VPBLENDMD     Z2, Z1, K2, Z0
+	VMOVDQU32     Z0, burst_packets+packets_payload+64(AX)(BX*8)
+	KMOVW         K1, SI
+	SHLXQ         BX, SI, SI
+	ORQ           SI, CX
+	MOVQ          $-65536, SI
+	SHLXQ         BX, SI, BX
+	ANDQ          BX, DX
+	JNE           group9
+	JMP           joined8
+
+narrow7:
+	MOVQ frames+8(FP), DX
+
+group10:
+	TZCNTQ       DX, BX
+	ANDQ         $-8, BX
+	MOVQ         burst_interim+interim_node+0(AX)(BX*8), SI
+	VMOVDQU      (SI), X0
+	MOVQ         burst_interim+interim_node+32(AX)(BX*8), SI
+	VINSERTI128  $1, (SI), Y0, Y0
+	MOVQ         burst_interim+interim_node+8(AX)(BX*8), SI
+	VMOVDQU      (SI), X1
+	MOVQ         burst_interim+interim_node+40(AX)(BX*8), SI
+	VINSERTI128  $1, (SI), Y1, Y1
+	MOVQ         burst_interim+interim_node+16(AX)(BX*8), SI
+	VMOVDQU      (SI), X2
+	MOVQ         burst_interim+interim_node+48(AX)(BX*8), SI
+	VINSERTI128  $1, (SI), Y2, Y2
+	MOVQ         burst_interim+interim_node+24(AX)(BX*8), SI
+	VMOVDQU      (SI), X3
+	MOVQ         burst_interim+interim_node+56(AX)(BX*8), SI
+	VINSERTI128  $1, (SI), Y3, Y3
+	VPUNPCKLDQ   Y1, Y0, Y4
+	VPUNPCKLDQ   Y3, Y2, Y5
+	VPUNPCKLQDQ  Y5, Y4, Y6
+	VPUNPCKHQDQ  Y5, Y4, Y4
+	VPUNPCKHDQ   Y1, Y0, Y0
+	VPUNPCKHDQ   Y3, Y2, Y1
+	VPUNPCKLQDQ  Y1, Y0, Y2
+	VPUNPCKHQDQ  Y1, Y0, Y0
+	VMOVDQU      burst_interim+interim_place+0(AX)(BX*4), Y0
+	VMOVDQU      burst_packets+packets_target+0(AX)(BX*4), Y1
+	VPSHUFB      constant19<>+0(SB), Y6, Y3
+	VPSRLD       $22, Y3, Y3
+	VPXOR        constant61<>+0(SB), Y3, Y3
+	VPSHUFB      constant19<>+0(SB), Y4, Y5
+	VPSRLD       $16, Y5, Y5
+	VPADDD       constant62<>+0(SB), Y5, Y5
+	VPSRLD       $24, Y4, Y6
+	VMOVDQU      burst_packets+packets_handling+0(AX)(BX*4), Y7
+	VPSRLD       $8, Y7, Y7
+	VPERMD       burst_compiled+compiled_pipeTTL+0(AX), Y7, Y7
+	VPOR         burst_packets+packets_incoming+0(AX)(BX*4), Y7, Y7
+	VPAND        constant26<>+0(SB), Y7, Y7
+	VPMINUD      Y7, Y6, Y6
+	VPSUBD       constant18<>+0(SB), Y6, Y6
+	VPADDD       constant57<>+0(SB), Y2, Y2
+	VPAND        constant26<>+0(SB), Y2, Y2
+	VPADDD       constant57<>+0(SB), Y0, Y7
+	VPAND        constant26<>+0(SB), Y7, Y7
+	VPMINUD      Y7, Y2, Y2
+	VPCMPGTD     constant57<>+0(SB), Y2, Y2
+	VPCMPGTD     constant12<>+0(SB), Y6, Y7
+	VPAND        Y7, Y2, Y2
+	SHRXQ        BX, DX, SI
+	VMOVD        SI, X7
+	VPBROADCASTD X7, Y7
+	VPAND        constant45<>+0(SB), Y7, Y7
+	VPCMPEQD     constant45<>+0(SB), Y7, Y7
+	VPAND        Y7, Y2, Y2
+	VPCMPGTD     constant33<>+0(SB), Y3, Y7
+	VPCMPGTD     burst_interim+interim_cell+0(AX)(BX*4), Y5, Y8
+	VPOR         Y8, Y7, Y7
+	VPBROADCASTD burst_prefixes+8(AX), Y8
+	VPMAXUD      Y8, Y1, Y8
+	VPCMPEQD     Y1, Y8, Y8
+	VPOR         Y8, Y7, Y7
+	VPANDN       Y2, Y7, Y2
+	VMOVDQU      burst_packets+packets_total+0(AX)(BX*4), Y7
+	VBLENDVPS    Y2, Y5, Y7, Y5
+	VMOVDQU      Y5, burst_packets+packets_total+0(AX)(BX*4)
+	VMOVDQU      burst_packets+packets_dscp+0(AX)(BX*4), Y5
+	VBLENDVPS    Y2, Y3, Y5, Y5
+	VMOVDQU      Y5, burst_packets+packets_dscp+0(AX)(BX*4)
+	VPADDD       Y1, Y1, Y1
+	VPOR         constant18<>+0(SB), Y1, Y1
+	VMOVDQU      burst_packets+packets_trie+0(AX)(BX*4), Y5
+	VBLENDVPS    Y2, Y1, Y5, Y1
+	VMOVDQU      Y1, burst_packets+packets_trie+0(AX)(BX*4)
+	VMOVDQU      burst_packets+packets_destination+0(AX)(BX*4), Y1
+	VBLENDVPS    Y2, Y0, Y1, Y0
+	VMOVDQU      Y0, burst_packets+packets_destination+0(AX)(BX*4)
+	VPAND        constant63<>+0(SB), Y4, Y0
+	VPSLLD       $24, Y6, Y1
+	VPOR         Y1, Y0, Y0
+	VMOVDQU      burst_packets+packets_ttlWord+0(AX)(BX*4), Y1
+	VBLENDVPS    Y2, Y0, Y1, Y0
+	VMOVDQU      Y0, burst_packets+packets_ttlWord+0(AX)(BX*4)
+	VPSRLD       $3, Y3, Y0
+	VPSLLD       $9, Y0, Y0
+	VPOR         Y6, Y0, Y0
+	VMOVDQU      burst_packets+packets_stamp+0(AX)(BX*4), Y1
+	VBLENDVPS    Y2, Y0, Y1, Y0
+	VMOVDQU      Y0, burst_packets+packets_stamp+0(AX)(BX*4)
+	VPMOVSXDQ    X2, Y0
+	VEXTRACTI128 $1, Y2, X1
+	VPMOVSXDQ    X1, Y1
+	VMOVDQU      burst_packets+packets_payload+0(AX)(BX*8), Y3
+	VBLENDVPS    Y0, burst_interim+interim_node+0(AX)(BX*8), Y3, Y0
+	VMOVDQU      Y0, burst_packets+packets_payload+0(AX)(BX*8)
+	VMOVDQU      burst_packets+packets_payload+32(AX)(BX*8), Y0
+	VBLENDVPS    Y1, burst_interim+interim_node+32(AX)(BX*8), Y0, Y0
+	VMOVDQU      Y0, burst_packets+packets_payload+32(AX)(BX*8)
+	VMOVMSKPS    Y2, SI
 	SHLXQ        BX, SI, SI
 	ORQ          SI, CX
 	MOVQ         $-256, SI
 	SHLXQ        BX, SI, BX
 	ANDQ         BX, DX
-	JNE          group3
-	ANDNQ        frames+8(FP), CX, AX
-	MOVQ         AX, others+16(FP)
+	JNE          group10
+
+joined8:
+	ANDNQ frames+8(FP), CX, AX
+	MOVQ  AX, others+16(FP)
 	VZEROUPPER
 	RET
 
-// func checkIPv6AVX2(b *burst, frames set) (others set)
-TEXT ·checkIPv6AVX2(SB), NOSPLIT, $0-24
-	MOVQ   b+0(FP), AX
-	MOVQ   $0, others+16(FP)
-	MOVQ   frames+8(FP), CX
-	TZCNTQ CX, DX
-	MOVQ   burst_packets+packets_body+0(AX)(DX*8), BX
-	MOVL   burst_packets+packets_cut+0(AX)(DX*4), SI
+DATA constant61<>+0(SB)/8, $0x0000018000000180
+DATA constant61<>+8(SB)/8, $0x0000018000000180
+DATA constant61<>+16(SB)/8, $0x0000018000000180
+DATA constant61<>+24(SB)/8, $0x0000018000000180
+GLOBL constant61<>(SB), RODATA|NOPTR, $32
 
-frame1:
-	MOVQ    DX, DI
-	BLSRQ   CX, CX
-	TZCNTQ  CX, DX
-	MOVQ    BX, R8
-	MOVQ    burst_packets+packets_body+0(AX)(DX*8), BX
-	MOVQ    SI, R9
-	MOVL    burst_packets+packets_cut+0(AX)(DX*4), SI
-	LEAQ    (R8)(R9*4), R8
-	MOVBEL  (R8), R10
-	SHRQ    $22, R10
-	SUBQ    $384, R10
-	CMPQ    R10, $64
-	JCC     other3
-	MOVBEL  4(R8), R11
-	SHRQ    $16, R11
-	ADDQ    $40, R11
-	LEAQ    (R11)(R9*4), R9
-	CMPL    R9, burst_packets+packets_size+0(AX)(DI*4)
-	JHI     other3
-	MOVBLZX 8(R8), R9
-	ADDQ    $2, R9
-	CMPB    R9, $3
-	JCS     other3
-	MOVBLZX 24(R8), R9
-	ADDQ    $2, R9
-	CMPB    R9, $3
-	JCS     other3
-	MOVL    burst_packets+packets_target+0(AX)(DI*4), R9
-	CMPQ    R9, burst_prefixes+8(AX)
-	JCC     other3
-	MOVBLZX 7(R8), R12
-	MOVBLZX burst_packets+packets_incoming+0(AX)(DI*4), R13
-	MOVBLZX burst_packets+packets_handling+handling_mode+0(AX)(DI*4), R14
-	ORL     burst_compiled+compiled_pipeTTL+0(AX)(R14*4), R13
-	CMPQ    R12, R13
-	CMOVQHI R13, R12
-	SUBQ    $1, R12
-	JLE     other3
-	MOVQ    R8, burst_packets+packets_payload+0(AX)(DI*8)
-	MOVL    R11, burst_packets+packets_total+0(AX)(DI*4)
-	MOVL    R10, burst_packets+packets_dscp+0(AX)(DI*4)
-	LEAQ    1(R9)(R9*1), R9
-	MOVL    R9, burst_packets+packets_trie+0(AX)(DI*4)
-	MOVL    24(R8), R9
-	MOVL    R9, burst_packets+packets_destination+0(AX)(DI*4)
-	MOVL    4(R8), R8
-	MOVL    R8, burst_packets+packets_ttlWord+0(AX)(DI*4)
-	MOVB    R12, burst_packets+packets_ttlWord+3(AX)(DI*4)
-	SHRQ    $3, R10
-	SHLQ    $9, R10
-	ORQ     R12, R10
-	MOVL    R10, burst_packets+packets_stamp+0(AX)(DI*4)
+DATA constant62<>+0(SB)/8, $0x0000002800000028
+DATA constant62<>+8(SB)/8, $0x0000002800000028
+DATA constant62<>+16(SB)/8, $0x0000002800000028
+DATA constant62<>+24(SB)/8, $0x0000002800000028
+GLOBL constant62<>(SB), RODATA|NOPTR, $32
 
-next2:
-	TESTQ CX, CX
-	JNE   frame1
-	RET
+DATA constant63<>+0(SB)/8, $0x00ffffff00ffffff
+DATA constant63<>+8(SB)/8, $0x00ffffff00ffffff
+DATA constant63<>+16(SB)/8, $0x00ffffff00ffffff
+DATA constant63<>+24(SB)/8, $0x00ffffff00ffffff
+GLOBL constant63<>(SB), RODATA|NOPTR, $32
 
-other3:
-	MOVQ $0, R8
-	BTSQ DI, R8
-	ORQ  R8, others+16(FP)
-	JMP  next2
+// func matchShortIPv4AVX2(b *burst, frames set, first *prefix.Table, mask uint32) (longer set)
+TEXT ·matchShortIPv4AVX2(SB), NOSPLIT, $0-40
+	MOVQ         b+0(FP), AX
+	MOVL         mask+24(FP), CX
+	MOVQ         $0, DX
+	TZCNTQ       frames+8(FP), BX
+	MOVL         burst_packets+packets_trie+0(AX)(BX*4), BX
+	ANDQ         CX, BX
+	CMPB         ·hasWideVectors+0(SB), $0
+	JEQ          narrow1
+	VPBROADCASTD BX, Z0
+	VPBROADCASTD CX, Z1
+	MOVQ         frames+8(FP), CX
 
-// func matchRoutesAVX2(b *burst, frames set) (longer set)
-TEXT ·matchRoutesAVX2(SB), NOSPLIT, $0-24
-	MOVQ b+0(FP), AX
-	MOVQ burst_prefixes+0(AX), CX
-	MOVQ frames+8(FP), DX
+group3:
+	TZCNTQ    CX, SI
+	ANDQ      $-16, SI
+	SHRXQ     SI, CX, DI
+	KMOVW     DI, K1
+	VPANDD    burst_packets+packets_trie+0(AX)(SI*4), Z1, Z2
+	VPBLENDMD Z2, Z0, K1, Z2
+	VPXORD    Z0, Z2, Z3
+	VPTESTMD  Z3, Z3, K1
+	KMOVW     K1, DI
+	SHLXQ     SI, DI, DI
+	ORQ       DI, DX
+	VMOVDQU32 Z2, burst_interim+interim_page+0(AX)(SI*4)
+	MOVQ      $-65536, DI
+	SHLXQ     SI, DI, SI
+	ANDQ      SI, CX
+	JNE       group3
+	JMP       joined2
 
-group1:
-	TZCNTQ       DX, BX
-	ANDQ         $-8, BX
-	SHRXQ        BX, DX, SI
-	VMOVD        SI, X0
+narrow1:
+	VMOVD        BX, X0
 	VPBROADCASTD X0, Y0
-	VPAND        constant37<>+0(SB), Y0, Y0
-	VPCMPEQD     constant37<>+0(SB), Y0, Y0
-	VPAND        burst_packets+packets_trie+0(AX)(BX*4), Y0, Y0
-	VMOVDQU      Y0, burst_interim+interim_page+0(AX)(BX*4)
-	MOVQ         $-256, SI
-	SHLXQ        BX, SI, BX
-	ANDQ         BX, DX
-	JNE          group1
-	MOVQ         frames+8(FP), DX
+	VMOVD        CX, X1
+	VPBROADCASTD X1, Y1
+	MOVQ         frames+8(FP), CX
 
-group2:
+group4:
+	TZCNTQ       CX, SI
+	ANDQ         $-8, SI
+	SHRXQ        SI, CX, DI
+	VMOVD        DI, X2
+	VPBROADCASTD X2, Y2
+	VPAND        constant45<>+0(SB), Y2, Y2
+	VPCMPEQD     constant45<>+0(SB), Y2, Y2
+	VPAND        burst_packets+packets_trie+0(AX)(SI*4), Y1, Y3
+	VBLENDVPS    Y2, Y3, Y0, Y2
+	VPXOR        Y0, Y2, Y3
+	VPCMPEQD     constant12<>+0(SB), Y3, Y3
+	VMOVMSKPS    Y3, DI
+	XORQ         $255, DI
+	SHLXQ        SI, DI, DI
+	ORQ          DI, DX
+	VMOVDQU      Y2, burst_interim+interim_page+0(AX)(SI*4)
+	MOVQ         $-256, DI
+	SHLXQ        SI, DI, SI
+	ANDQ         SI, CX
+	JNE          group4
+
+joined2:
+	CMPQ  DX, $0
+	JNE   several5
+	MOVQ  first+16(FP), CX
+	MOVQ  (CX)(BX*8), CX
+	MOVQ  frames+8(FP), DX
+	CMPB  ·hasWideVectors+0(SB), $0
+	JEQ   skip7
+	RORXQ $8, DX, BX
+	ORQ   BX, DX
+	ANDQ  constant42<>+0(SB), DX
+	RORXQ $56, DX, BX
+	ORQ   BX, DX
+
+skip7:
+group8:
+	TZCNTQ  DX, BX
+	ANDQ    $-8, BX
+	MOVBLZX burst_packets+packets_destination+0(AX)(BX*4), SI
+	MOVBLZX burst_packets+packets_destination+1(AX)(BX*4), DI
+	MOVBLZX burst_packets+packets_destination+2(AX)(BX*4), R8
+	MOVQ    1024(CX)(SI*8), R9
+	MOVQ    1024(R9)(DI*8), R10
+	VMOVD   (R10)(R8*4), X0
+	VPMAXUD (CX)(SI*4), X0, X0
+	VPMAXUD (R9)(DI*4), X0, X0
+	VMOVD   X0, burst_interim+interim_match+0(AX)(BX*4)
+	MOVBLZX burst_packets+packets_destination+4(AX)(BX*4), SI
+	MOVBLZX burst_packets+packets_destination+5(AX)(BX*4), DI
+	MOVBLZX burst_packets+packets_destination+6(AX)(BX*4), R8
+	MOVQ    1024(CX)(SI*8), R9
+	MOVQ    1024(R9)(DI*8), R10
+	VMOVD   (R10)(R8*4), X0
+	VPMAXUD (CX)(SI*4), X0, X0
+	VPMAXUD (R9)(DI*4), X0, X0
+	VMOVD   X0, burst_interim+interim_match+4(AX)(BX*4)
+	MOVBLZX burst_packets+packets_destination+8(AX)(BX*4), SI
+	MOVBLZX burst_packets+packets_destination+9(AX)(BX*4), DI
+	MOVBLZX burst_packets+packets_destination+10(AX)(BX*4), R8
+	MOVQ    1024(CX)(SI*8), R9
+	MOVQ    1024(R9)(DI*8), R10
+	VMOVD   (R10)(R8*4), X0
+	VPMAXUD (CX)(SI*4), X0, X0
+	VPMAXUD (R9)(DI*4), X0, X0
+	VMOVD   X0, burst_interim+interim_match+8(AX)(BX*4)
+	MOVBLZX burst_packets+packets_destination+12(AX)(BX*4), SI
+	MOVBLZX burst_packets+packets_destination+13(AX)(BX*4), DI
+	MOVBLZX burst_packets+packets_destination+14(AX)(BX*4), R8
+	MOVQ    1024(CX)(SI*8), R9
+	MOVQ    1024(R9)(DI*8), R10
+	VMOVD   (R10)(R8*4), X0
+	VPMAXUD (CX)(SI*4), X0, X0
+	VPMAXUD (R9)(DI*4), X0, X0
+	VMOVD   X0, burst_interim+interim_match+12(AX)(BX*4)
+	MOVBLZX burst_packets+packets_destination+16(AX)(BX*4), SI
+	MOVBLZX burst_packets+packets_destination+17(AX)(BX*4), DI
+	MOVBLZX burst_packets+packets_destination+18(AX)(BX*4), R8
+	MOVQ    1024(CX)(SI*8), R9
+	MOVQ    1024(R9)(DI*8), R10
+	VMOVD   (R10)(R8*4), X0
+	VPMAXUD (CX)(SI*4), X0, X0
+	VPMAXUD (R9)(DI*4), X0, X0
+	VMOVD   X0, burst_interim+interim_match+16(AX)(BX*4)
+	MOVBLZX burst_packets+packets_destination+20(AX)(BX*4), SI
+	MOVBLZX burst_packets+packets_destination+21(AX)(BX*4), DI
+	MOVBLZX burst_packets+packets_destination+22(AX)(BX*4), R8
+	MOVQ    1024(CX)(SI*8), R9
+	MOVQ    1024(R9)(DI*8), R10
+	VMOVD   (R10)(R8*4), X0
+	VPMAXUD (CX)(SI*4), X0, X0
+	VPMAXUD (R9)(DI*4), X0, X0
+	VMOVD   X0, burst_interim+interim_match+20(AX)(BX*4)
+	MOVBLZX burst_packets+packets_destination+24(AX)(BX*4), SI
+	MOVBLZX burst_packets+packets_destination+25(AX)(BX*4), DI
+	MOVBLZX burst_packets+packets_destination+26(AX)(BX*4), R8
+	MOVQ    1024(CX)(SI*8), R9
+	MOVQ    1024(R9)(DI*8), R10
+	VMOVD   (R10)(R8*4), X0
+	VPMAXUD (CX)(SI*4), X0, X0
+	VPMAXUD (R9)(DI*4), X0, X0
+	VMOVD   X0, burst_interim+interim_match+24(AX)(BX*4)
+	MOVBLZX burst_packets+packets_destination+28(AX)(BX*4), SI
+	MOVBLZX burst_packets+packets_destination+29(AX)(BX*4), DI
+	MOVBLZX burst_packets+packets_destination+30(AX)(BX*4), R8
+	MOVQ    1024(CX)(SI*8), R9
+	MOVQ    1024(R9)(DI*8), R10
+	VMOVD   (R10)(R8*4), X0
+	VPMAXUD (CX)(SI*4), X0, X0
+	VPMAXUD (R9)(DI*4), X0, X0
+	VMOVD   X0, burst_interim+interim_match+28(AX)(BX*4)
+	MOVQ    $-256, SI
+	SHLXQ   BX, SI, BX
+	ANDQ    BX, DX
+	JNE     group8
+	JMP     matched6
+
+several5:
+	MOVQ  first+16(FP), CX
+	MOVQ  frames+8(FP), DX
+	CMPB  ·hasWideVectors+0(SB), $0
+	JEQ   skip9
+	RORXQ $8, DX, BX
+	ORQ   BX, DX
+	ANDQ  constant42<>+0(SB), DX
+	RORXQ $56, DX, BX
+	ORQ   BX, DX
+
+skip9:
+group10:
 	TZCNTQ  DX, BX
 	ANDQ    $-8, BX
 	MOVL    burst_interim+interim_page+0(AX)(BX*4), SI
 	MOVQ    (CX)(SI*8), SI
-	MOVL    burst_interim+interim_page+4(AX)(BX*4), DI
-	MOVQ    (CX)(DI*8), DI
-	MOVL    burst_interim+interim_page+8(AX)(BX*4), R8
-	MOVQ    (CX)(R8*8), R8
-	MOVL    burst_interim+interim_page+12(AX)(BX*4), R9
-	MOVQ    (CX)(R9*8), R9
-	MOVL    burst_interim+interim_page+16(AX)(BX*4), R10
-	MOVQ    (CX)(R10*8), R10
-	MOVL    burst_interim+interim_page+20(AX)(BX*4), R11
-	MOVQ    (CX)(R11*8), R11
-	MOVL    burst_interim+interim_page+24(AX)(BX*4), R12
-	MOVQ    (CX)(R12*8), R12
-	MOVL    burst_interim+interim_page+28(AX)(BX*4), R13
-	MOVQ    (CX)(R13*8), R13
-	MOVBLZX burst_packets+packets_destination+0(AX)(BX*4), R14
-	MOVL    (SI)(R14*4), R15
-	MOVL    R15, burst_packets+packets_slot+0(AX)(BX*4)
-	MOVQ    1024(SI)(R14*8), SI
-	MOVBLZX burst_packets+packets_destination+4(AX)(BX*4), R14
-	MOVL    (DI)(R14*4), R15
-	MOVL    R15, burst_packets+packets_slot+4(AX)(BX*4)
-	MOVQ    1024(DI)(R14*8), DI
-	MOVBLZX burst_packets+packets_destination+8(AX)(BX*4), R14
-	MOVL    (R8)(R14*4), R15
-	MOVL    R15, burst_packets+packets_slot+8(AX)(BX*4)
-	MOVQ    1024(R8)(R14*8), R8
-	MOVBLZX burst_packets+packets_destination+12(AX)(BX*4), R14
-	MOVL    (R9)(R14*4), R15
-	MOVL    R15, burst_packets+packets_slot+12(AX)(BX*4)
-	MOVQ    1024(R9)(R14*8), R9
-	MOVBLZX burst_packets+packets_destination+16(AX)(BX*4), R14
-	MOVL    (R10)(R14*4), R15
-	MOVL    R15, burst_packets+packets_slot+16(AX)(BX*4)
-	MOVQ    1024(R10)(R14*8), R10
-	MOVBLZX burst_packets+packets_destination+20(AX)(BX*4), R14
-	MOVL    (R11)(R14*4), R15
-	MOVL    R15, burst_packets+packets_slot+20(AX)(BX*4)
-	MOVQ    1024(R11)(R14*8), R11
-	MOVBLZX burst_packets+packets_destination+24(AX)(BX*4), R14
-	MOVL    (R12)(R14*4), R15
-	MOVL    R15, burst_packets+packets_slot+24(AX)(BX*4)
-	MOVQ    1024(R12)(R14*8), R12
-	MOVBLZX burst_packets+packets_destination+28(AX)(BX*4), R14
-	MOVL    (R13)(R14*4), R15
-	MOVL    R15, burst_packets+packets_slot+28(AX)(BX*4)
-	MOVQ    1024(R13)(R14*8), R13
-	MOVBLZX burst_packets+packets_destination+1(AX)(BX*4), R14
-	MOVL    (SI)(R14*4), R15
-	MOVL    R15, burst_interim+interim_place+0(AX)(BX*4)
-	MOVQ    1024(SI)(R14*8), SI
-	MOVBLZX burst_packets+packets_destination+5(AX)(BX*4), R14
-	MOVL    (DI)(R14*4), R15
-	MOVL    R15, burst_interim+interim_place+4(AX)(BX*4)
-	MOVQ    1024(DI)(R14*8), DI
-	MOVBLZX burst_packets+packets_destination+9(AX)(BX*4), R14
-	MOVL    (R8)(R14*4), R15
-	MOVL    R15, burst_interim+interim_place+8(AX)(BX*4)
-	MOVQ    1024(R8)(R14*8), R8
-	MOVBLZX burst_packets+packets_destination+13(AX)(BX*4), R14
-	MOVL    (R9)(R14*4), R15
-	MOVL    R15, burst_interim+interim_place+12(AX)(BX*4)
-	MOVQ    1024(R9)(R14*8), R9
-	MOVBLZX burst_packets+packets_destination+17(AX)(BX*4), R14
-	MOVL    (R10)(R14*4), R15
-	MOVL    R15, burst_interim+interim_place+16(AX)(BX*4)
-	MOVQ    1024(R10)(R14*8), R10
-	MOVBLZX burst_packets+packets_destination+21(AX)(BX*4), R14
-	MOVL    (R11)(R14*4), R15
-	MOVL    R15, burst_interim+interim_place+20(AX)(BX*4)
-	MOVQ    1024(R11)(R14*8), R11
-	MOVBLZX burst_packets+packets_destination+25(AX)(BX*4), R14
-	MOVL    (R12)(R14*4), R15
-	MOVL    R15, burst_interim+interim_place+24(AX)(BX*4)
-	MOVQ    1024(R12)(R14*8), R12
-	MOVBLZX burst_packets+packets_destination+29(AX)(BX*4), R14
-	MOVL    (R13)(R14*4), R15
-	MOVL    R15, burst_interim+interim_place+28(AX)(BX*4)
-	MOVQ    1024(R13)(R14*8), R13
-	MOVBLZX burst_packets+packets_destination+2(AX)(BX*4), R14
-	MOVL    (SI)(R14*4), R14
-	MOVL    R14, burst_interim+interim_cell+0(AX)(BX*4)
-	MOVQ    SI, burst_interim+interim_node+0(AX)(BX*8)
-	MOVBLZX burst_packets+packets_destination+6(AX)(BX*4), SI
-	MOVL    (DI)(SI*4), SI
-	MOVL    SI, burst_interim+interim_cell+4(AX)(BX*4)
-	MOVQ    DI, burst_interim+interim_node+8(AX)(BX*8)
-	MOVBLZX burst_packets+packets_destination+10(AX)(BX*4), SI
-	MOVL    (R8)(SI*4), SI
-	MOVL    SI, burst_interim+interim_cell+8(AX)(BX*4)
-	MOVQ    R8, burst_interim+interim_node+16(AX)(BX*8)
-	MOVBLZX burst_packets+packets_destination+14(AX)(BX*4), SI
-	MOVL    (R9)(SI*4), SI
-	MOVL    SI, burst_interim+interim_cell+12(AX)(BX*4)
-	MOVQ    R9, burst_interim+interim_node+24(AX)(BX*8)
-	MOVBLZX burst_packets+packets_destination+18(AX)(BX*4), SI
-	MOVL    (R10)(SI*4), SI
-	MOVL    SI, burst_interim+interim_cell+16(AX)(BX*4)
-	MOVQ    R10, burst_interim+interim_node+32(AX)(BX*8)
-	MOVBLZX burst_packets+packets_destination+22(AX)(BX*4), SI
-	MOVL    (R11)(SI*4), SI
-	MOVL    SI, burst_interim+interim_cell+20(AX)(BX*4)
-	MOVQ    R11, burst_interim+interim_node+40(AX)(BX*8)
-	MOVBLZX burst_packets+packets_destination+26(AX)(BX*4), SI
-	MOVL    (R12)(SI*4), SI
-	MOVL    SI, burst_interim+interim_cell+24(AX)(BX*4)
-	MOVQ    R12, burst_interim+interim_node+48(AX)(BX*8)
-	MOVBLZX burst_packets+packets_destination+30(AX)(BX*4), SI
-	MOVL    (R13)(SI*4), SI
-	MOVL    SI, burst_interim+interim_cell+28(AX)(BX*4)
-	MOVQ    R13, burst_interim+interim_node+56(AX)(BX*8)
+	MOVBLZX burst_packets+packets_destination+0(AX)(BX*4), DI
+	MOVBLZX burst_packets+packets_destination+1(AX)(BX*4), R8
+	MOVBLZX burst_packets+packets_destination+2(AX)(BX*4), R9
+	MOVQ    1024(SI)(DI*8), R10
+	MOVQ    1024(R10)(R8*8), R11
+	VMOVD   (R11)(R9*4), X0
+	VPMAXUD (SI)(DI*4), X0, X0
+	VPMAXUD (R10)(R8*4), X0, X0
+	VMOVD   X0, burst_interim+interim_match+0(AX)(BX*4)
+	MOVL    burst_interim+interim_page+4(AX)(BX*4), SI
+	MOVQ    (CX)(SI*8), SI
+	MOVBLZX burst_packets+packets_destination+4(AX)(BX*4), DI
+	MOVBLZX burst_packets+packets_destination+5(AX)(BX*4), R8
+	MOVBLZX burst_packets+packets_destination+6(AX)(BX*4), R9
+	MOVQ    1024(SI)(DI*8), R10
+	MOVQ    1024(R10)(R8*8), R11
+	VMOVD   (R11)(R9*4), X0
+	VPMAXUD (SI)(DI*4), X0, X0
+	VPMAXUD (R10)(R8*4), X0, X0
+	VMOVD   X0, burst_interim+interim_match+4(AX)(BX*4)
+	MOVL    burst_interim+interim_page+8(AX)(BX*4), SI
+	MOVQ    (CX)(SI*8), SI
+	MOVBLZX burst_packets+packets_destination+8(AX)(BX*4), DI
+	MOVBLZX burst_packets+packets_destination+9(AX)(BX*4), R8
+	MOVBLZX burst_packets+packets_destination+10(AX)(BX*4), R9
+	MOVQ    1024(SI)(DI*8), R10
+	MOVQ    1024(R10)(R8*8), R11
+	VMOVD   (R11)(R9*4), X0
+	VPMAXUD (SI)(DI*4), X0, X0
+	VPMAXUD (R10)(R8*4), X0, X0
+	VMOVD   X0, burst_interim+interim_match+8(AX)(BX*4)
+	MOVL    burst_interim+interim_page+12(AX)(BX*4), SI
+	MOVQ    (CX)(SI*8), SI
+	MOVBLZX burst_packets+packets_destination+12(AX)(BX*4), DI
+	MOVBLZX burst_packets+packets_destination+13(AX)(BX*4), R8
+	MOVBLZX burst_packets+packets_destination+14(AX)(BX*4), R9
+	MOVQ    1024(SI)(DI*8), R10
+	MOVQ    1024(R10)(R8*8), R11
+	VMOVD   (R11)(R9*4), X0
+	VPMAXUD (SI)(DI*4), X0, X0
+	VPMAXUD (R10)(R8*4), X0, X0
+	VMOVD   X0, burst_interim+interim_match+12(AX)(BX*4)
+	MOVL    burst_interim+interim_page+16(AX)(BX*4), SI
+	MOVQ    (CX)(SI*8), SI
+	MOVBLZX burst_packets+packets_destination+16(AX)(BX*4), DI
+	MOVBLZX burst_packets+packets_destination+17(AX)(BX*4), R8
+	MOVBLZX burst_packets+packets_destination+18(AX)(BX*4), R9
+	MOVQ    1024(SI)(DI*8), R10
+	MOVQ    1024(R10)(R8*8), R11
+	VMOVD   (R11)(R9*4), X0
+	VPMAXUD (SI)(DI*4), X0, X0
+	VPMAXUD (R10)(R8*4), X0, X0
+	VMOVD   X0, burst_interim+interim_match+16(AX)(BX*4)
+	MOVL    burst_interim+interim_page+20(AX)(BX*4), SI
+	MOVQ    (CX)(SI*8), SI
+	MOVBLZX burst_packets+packets_destination+20(AX)(BX*4), DI
+	MOVBLZX burst_packets+packets_destination+21(AX)(BX*4), R8
+	MOVBLZX burst_packets+packets_destination+22(AX)(BX*4), R9
+	MOVQ    1024(SI)(DI*8), R10
+	MOVQ    1024(R10)(R8*8), R11
+	VMOVD   (R11)(R9*4), X0
+	VPMAXUD (SI)(DI*4), X0, X0
+	VPMAXUD (R10)(R8*4), X0, X0
+	VMOVD   X0, burst_interim+interim_match+20(AX)(BX*4)
+	MOVL    burst_interim+interim_page+24(AX)(BX*4), SI
+	MOVQ    (CX)(SI*8), SI
+	MOVBLZX burst_packets+packets_destination+24(AX)(BX*4), DI
+	MOVBLZX burst_packets+packets_destination+25(AX)(BX*4), R8
+	MOVBLZX burst_packets+packets_destination+26(AX)(BX*4), R9
+	MOVQ    1024(SI)(DI*8), R10
+	MOVQ    1024(R10)(R8*8), R11
+	VMOVD   (R11)(R9*4), X0
+	VPMAXUD (SI)(DI*4), X0, X0
+	VPMAXUD (R10)(R8*4), X0, X0
+	VMOVD   X0, burst_interim+interim_match+24(AX)(BX*4)
+	MOVL    burst_interim+interim_page+28(AX)(BX*4), SI
+	MOVQ    (CX)(SI*8), SI
+	MOVBLZX burst_packets+packets_destination+28(AX)(BX*4), DI
+	MOVBLZX burst_packets+packets_destination+29(AX)(BX*4), R8
+	MOVBLZX burst_packets+packets_destination+30(AX)(BX*4), R9
+	MOVQ    1024(SI)(DI*8), R10
+	MOVQ    1024(R10)(R8*8), R11
+	VMOVD   (R11)(R9*4), X0
+	VPMAXUD (SI)(DI*4), X0, X0
+	VPMAXUD (R10)(R8*4), X0, X0
+	VMOVD   X0, burst_interim+interim_match+28(AX)(BX*4)
 	MOVQ    $-256, SI
 	SHLXQ   BX, SI, BX
 	ANDQ    BX, DX
-	JNE     group2
-	MOVQ    $0, CX
-	MOVQ    frames+8(FP), DX
+	JNE     group10
 
-group3:
-	TZCNTQ    DX, BX
-	ANDQ      $-8, BX
-	VMOVDQU   burst_interim+interim_cell+0(AX)(BX*4), Y0
-	VMOVMSKPS Y0, SI
-	SHLXQ     BX, SI, SI
-	ORQ       SI, CX
-	VPAND     constant41<>+0(SB), Y0, Y0
-	VPMAXUD   burst_packets+packets_slot+0(AX)(BX*4), Y0, Y0
-	VPMAXUD   burst_interim+interim_place+0(AX)(BX*4), Y0, Y0
-	VPAND     constant42<>+0(SB), Y0, Y0
-	VMOVDQU   Y0, burst_packets+packets_slot+0(AX)(BX*4)
-	MOVQ      $-256, SI
-	SHLXQ     BX, SI, BX
-	ANDQ      BX, DX
-	JNE       group3
-	ANDQ      frames+8(FP), CX
-	MOVQ      CX, longer+16(FP)
-	VZEROUPPER
-	RET
-
-DATA constant41<>+0(SB)/8, $0x7fffffff7fffffff
-DATA constant41<>+8(SB)/8, $0x7fffffff7fffffff
-DATA constant41<>+16(SB)/8, $0x7fffffff7fffffff
-DATA constant41<>+24(SB)/8, $0x7fffffff7fffffff
-GLOBL constant41<>(SB), RODATA|NOPTR, $32
-
-DATA constant42<>+0(SB)/8, $0x03ffffff03ffffff
-DATA constant42<>+8(SB)/8, $0x03ffffff03ffffff
-DATA constant42<>+16(SB)/8, $0x03ffffff03ffffff
-DATA constant42<>+24(SB)/8, $0x03ffffff03ffffff
-GLOBL constant42<>(SB), RODATA|NOPTR, $32
-
-// func matchTrieAVX2(b *burst, frames set, trie *prefix.Trie) (longer set)
-TEXT ·matchTrieAVX2(SB), NOSPLIT, $0-32
-	MOVQ b+0(FP), AX
-	MOVQ trie+16(FP), CX
-	MOVQ (CX), CX
+matched6:
+	MOVQ $0, CX
+	CMPB ·hasWideVectors+0(SB), $0
+	JEQ  narrow11
 	MOVQ frames+8(FP), DX
 
-group1:
-	TZCNTQ  DX, BX
-	ANDQ    $-8, BX
-	MOVBLZX burst_packets+packets_destination+0(AX)(BX*4), SI
-	MOVL    (CX)(SI*4), DI
-	MOVL    DI, burst_packets+packets_slot+0(AX)(BX*4)
-	MOVQ    1024(CX)(SI*8), SI
-	MOVBLZX burst_packets+packets_destination+4(AX)(BX*4), DI
-	MOVL    (CX)(DI*4), R8
-	MOVL    R8, burst_packets+packets_slot+4(AX)(BX*4)
-	MOVQ    1024(CX)(DI*8), DI
-	MOVBLZX burst_packets+packets_destination+8(AX)(BX*4), R8
-	MOVL    (CX)(R8*4), R9
-	MOVL    R9, burst_packets+packets_slot+8(AX)(BX*4)
-	MOVQ    1024(CX)(R8*8), R8
-	MOVBLZX burst_packets+packets_destination+12(AX)(BX*4), R9
-	MOVL    (CX)(R9*4), R10
-	MOVL    R10, burst_packets+packets_slot+12(AX)(BX*4)
-	MOVQ    1024(CX)(R9*8), R9
-	MOVBLZX burst_packets+packets_destination+16(AX)(BX*4), R10
-	MOVL    (CX)(R10*4), R11
-	MOVL    R11, burst_packets+packets_slot+16(AX)(BX*4)
-	MOVQ    1024(CX)(R10*8), R10
-	MOVBLZX burst_packets+packets_destination+20(AX)(BX*4), R11
-	MOVL    (CX)(R11*4), R12
-	MOVL    R12, burst_packets+packets_slot+20(AX)(BX*4)
-	MOVQ    1024(CX)(R11*8), R11
-	MOVBLZX burst_packets+packets_destination+24(AX)(BX*4), R12
-	MOVL    (CX)(R12*4), R13
-	MOVL    R13, burst_packets+packets_slot+24(AX)(BX*4)
-	MOVQ    1024(CX)(R12*8), R12
-	MOVBLZX burst_packets+packets_destination+28(AX)(BX*4), R13
-	MOVL    (CX)(R13*4), R14
-	MOVL    R14, burst_packets+packets_slot+28(AX)(BX*4)
-	MOVQ    1024(CX)(R13*8), R13
-	MOVBLZX burst_packets+packets_destination+1(AX)(BX*4), R14
-	MOVL    (SI)(R14*4), R15
-	MOVL    R15, burst_interim+interim_place+0(AX)(BX*4)
-	MOVQ    1024(SI)(R14*8), SI
-	MOVBLZX burst_packets+packets_destination+5(AX)(BX*4), R14
-	MOVL    (DI)(R14*4), R15
-	MOVL    R15, burst_interim+interim_place+4(AX)(BX*4)
-	MOVQ    1024(DI)(R14*8), DI
-	MOVBLZX burst_packets+packets_destination+9(AX)(BX*4), R14
-	MOVL    (R8)(R14*4), R15
-	MOVL    R15, burst_interim+interim_place+8(AX)(BX*4)
-	MOVQ    1024(R8)(R14*8), R8
-	MOVBLZX burst_packets+packets_destination+13(AX)(BX*4), R14
-	MOVL    (R9)(R14*4), R15
-	MOVL    R15, burst_interim+interim_place+12(AX)(BX*4)
-	MOVQ    1024(R9)(R14*8), R9
-	MOVBLZX burst_packets+packets_destination+17(AX)(BX*4), R14
-	MOVL    (R10)(R14*4), R15
-	MOVL    R15, burst_interim+interim_place+16(AX)(BX*4)
-	MOVQ    1024(R10)(R14*8), R10
-	MOVBLZX burst_packets+packets_destination+21(AX)(BX*4), R14
-	MOVL    (R11)(R14*4), R15
-	MOVL    R15, burst_interim+interim_place+20(AX)(BX*4)
-	MOVQ    1024(R11)(R14*8), R11
-	MOVBLZX burst_packets+packets_destination+25(AX)(BX*4), R14
-	MOVL    (R12)(R14*4), R15
-	MOVL    R15, burst_interim+interim_place+24(AX)(BX*4)
-	MOVQ    1024(R12)(R14*8), R12
-	MOVBLZX burst_packets+packets_destination+29(AX)(BX*4), R14
-	MOVL    (R13)(R14*4), R15
-	MOVL    R15, burst_interim+interim_place+28(AX)(BX*4)
-	MOVQ    1024(R13)(R14*8), R13
-	MOVBLZX burst_packets+packets_destination+2(AX)(BX*4), R14
-	MOVL    (SI)(R14*4), R14
-	MOVL    R14, burst_interim+interim_cell+0(AX)(BX*4)
-	MOVQ    SI, burst_interim+interim_node+0(AX)(BX*8)
-	MOVBLZX burst_packets+packets_destination+6(AX)(BX*4), SI
-	MOVL    (DI)(SI*4), SI
-	MOVL    SI, burst_interim+interim_cell+4(AX)(BX*4)
-	MOVQ    DI, burst_interim+interim_node+8(AX)(BX*8)
-	MOVBLZX burst_packets+packets_destination+10(AX)(BX*4), SI
-	MOVL    (R8)(SI*4), SI
-	MOVL    SI, burst_interim+interim_cell+8(AX)(BX*4)
-	MOVQ    R8, burst_interim+interim_node+16(AX)(BX*8)
-	MOVBLZX burst_packets+packets_destination+14(AX)(BX*4), SI
-	MOVL    (R9)(SI*4), SI
-	MOVL    SI, burst_interim+interim_cell+12(AX)(BX*4)
-	MOVQ    R9, burst_interim+interim_node+24(AX)(BX*8)
-	MOVBLZX burst_packets+packets_destination+18(AX)(BX*4), SI
-	MOVL    (R10)(SI*4), SI
-	MOVL    SI, burst_interim+interim_cell+16(AX)(BX*4)
-	MOVQ    R10, burst_interim+interim_node+32(AX)(BX*8)
-	MOVBLZX burst_packets+packets_destination+22(AX)(BX*4), SI
-	MOVL    (R11)(SI*4), SI
-	MOVL    SI, burst_interim+interim_cell+20(AX)(BX*4)
-	MOVQ    R11, burst_interim+interim_node+40(AX)(BX*8)
-	MOVBLZX burst_packets+packets_destination+26(AX)(BX*4), SI
-	MOVL    (R12)(SI*4), SI
-	MOVL    SI, burst_interim+interim_cell+24(AX)(BX*4)
-	MOVQ    R12, burst_interim+interim_node+48(AX)(BX*8)
-	MOVBLZX burst_packets+packets_destination+30(AX)(BX*4), SI
-	MOVL    (R13)(SI*4), SI
-	MOVL    SI, burst_interim+interim_cell+28(AX)(BX*4)
-	MOVQ    R13, burst_interim+interim_node+56(AX)(BX*8)
-	MOVQ    $-256, SI
-	SHLXQ   BX, SI, BX
-	ANDQ    BX, DX
-	JNE     group1
-	MOVQ    $0, CX
-	MOVQ    frames+8(FP), DX
+group13:
+	TZCNTQ    DX, BX
+	ANDQ      $-16, BX
+	VMOVDQU32 burst_interim+interim_match+0(AX)(BX*4), Z0
+	VPMOVD2M  Z0, K1
+	KMOVW     K1, SI
+	SHLXQ     BX, SI, SI
+	ORQ       SI, CX
+	MOVQ      $-65536, SI
+	SHLXQ     BX, SI, BX
+	ANDQ      BX, DX
+	JNE       group13
+	JMP       joined12
 
-group2:
+narrow11:
+	MOVQ frames+8(FP), DX
+
+group14:
 	TZCNTQ    DX, BX
 	ANDQ      $-8, BX
-	VMOVDQU   burst_interim+interim_cell+0(AX)(BX*4), Y0
+	VMOVDQU   burst_interim+interim_match+0(AX)(BX*4), Y0
 	VMOVMSKPS Y0, SI
 	SHLXQ     BX, SI, SI
 	ORQ       SI, CX
-	VPAND     constant41<>+0(SB), Y0, Y0
-	VPMAXUD   burst_packets+packets_slot+0(AX)(BX*4), Y0, Y0
-	VPMAXUD   burst_interim+interim_place+0(AX)(BX*4), Y0, Y0
-	VPAND     constant42<>+0(SB), Y0, Y0
-	VMOVDQU   Y0, burst_packets+packets_slot+0(AX)(BX*4)
 	MOVQ      $-256, SI
 	SHLXQ     BX, SI, BX
 	ANDQ      BX, DX
-	JNE       group2
-	ANDQ      frames+8(FP), CX
-	MOVQ      CX, longer+24(FP)
+	JNE       group14
+
+joined12:
+	ANDQ frames+8(FP), CX
+	MOVQ CX, longer+32(FP)
 	VZEROUPPER
 	RET
 
-// func matchPrefixesAVX2(b *burst, frames set, table *prefix.Table) (longer set)
-TEXT ·matchPrefixesAVX2(SB), NOSPLIT, $0-32
-	MOVQ   b+0(FP), AX
-	MOVQ   table+16(FP), CX
-	MOVQ   frames+8(FP), DX
-	TZCNTQ DX, BX
-	MOVL   burst_packets+packets_trie+0(AX)(BX*4), SI
-
-frame1:
-	MOVQ    BX, DI
-	BLSRQ   DX, DX
-	TZCNTQ  DX, BX
-	MOVQ    SI, R8
-	MOVL    burst_packets+packets_trie+0(AX)(BX*4), SI
-	ANDQ    $1, R8
-	MOVQ    (CX)(R8*8), R8
-	MOVBLZX burst_packets+packets_destination+0(AX)(DI*4), R9
-	MOVL    (R8)(R9*4), R10
-	MOVL    R10, burst_packets+packets_slot+0(AX)(DI*4)
-	MOVQ    1024(R8)(R9*8), R8
-	MOVBLZX burst_packets+packets_destination+1(AX)(DI*4), R9
-	MOVL    (R8)(R9*4), R10
-	MOVL    R10, burst_interim+interim_place+0(AX)(DI*4)
-	MOVQ    1024(R8)(R9*8), R8
-	MOVBLZX burst_packets+packets_destination+2(AX)(DI*4), R9
-	MOVL    (R8)(R9*4), R9
-	MOVL    R9, burst_interim+interim_cell+0(AX)(DI*4)
-	MOVQ    R8, burst_interim+interim_node+0(AX)(DI*8)
-	TESTQ   DX, DX
-	JNE     frame1
-	MOVQ    $0, CX
-	MOVQ    frames+8(FP), DX
-
-group3:
-	TZCNTQ    DX, BX
-	ANDQ      $-8, BX
-	VMOVDQU   burst_interim+interim_cell+0(AX)(BX*4), Y0
-	VMOVMSKPS Y0, SI
-	SHLXQ     BX, SI, SI
-	ORQ       SI, CX
-	VPAND     constant41<>+0(SB), Y0, Y0
-	VPMAXUD   burst_packets+packets_slot+0(AX)(BX*4), Y0, Y0
-	VPMAXUD   burst_interim+interim_place+0(AX)(BX*4), Y0, Y0
-	VPAND     constant42<>+0(SB), Y0, Y0
-	VMOVDQU   Y0, burst_packets+packets_slot+0(AX)(BX*4)
-	MOVQ      $-256, SI
-	SHLXQ     BX, SI, BX
-	ANDQ      BX, DX
-	JNE       group3
-	ANDQ      frames+8(FP), CX
-	MOVQ      CX, longer+24(FP)
-	VZEROUPPER
-	RET
-
-// func matchLongIPv4AVX2(b *burst, frames set)
-TEXT ·matchLongIPv4AVX2(SB), NOSPLIT, $0-16
-	MOVQ b+0(FP), AX
-	MOVQ frames+8(FP), CX
-
-frame2:
-	TZCNTQ     CX, DX
-	MOVQ       burst_interim+interim_node+0(AX)(DX*8), BX
-	MOVQ       1024(BX), BX
-	MOVBLZX    burst_packets+packets_destination+2(AX)(DX*4), SI
-	MOVQ       (BX)(SI*8), BX
-	PREFETCHT0 (BX)
-	MOVQ       BX, burst_interim+interim_node+0(AX)(DX*8)
-	BLSRQ      CX, CX
-	JNE        frame2
-	MOVQ       frames+8(FP), CX
-
-frame4:
-	TZCNTQ  CX, DX
-	MOVQ    burst_interim+interim_node+0(AX)(DX*8), BX
-	MOVBLZX burst_packets+packets_destination+3(AX)(DX*4), SI
-	MOVQ    SI, DI
-	SHRQ    $6, DI
-	NOTQ    SI
-	SHLXQ   SI, 16(BX)(DI*8), SI
-	POPCNTQ SI, SI
-	MOVBLZX 48(BX)(DI*1), DI
-	ADDQ    DI, SI
-	MOVQ    56(BX), BX
-	LEAQ    (SI)(SI*1), SI
-	MOVL    -8(BX)(SI*8), BX
-	ANDQ    $0x3ffffff, BX
-	CMOVLEQ burst_packets+packets_slot+0(AX)(DX*4), BX
-	MOVL    BX, burst_packets+packets_slot+0(AX)(DX*4)
-	BLSRQ   CX, CX
-	JNE     frame4
-	RET
-
-// func matchLongIPv6AVX2(b *burst, frames set)
-TEXT ·matchLongIPv6AVX2(SB), NOSPLIT, $0-16
-	MOVQ b+0(FP), AX
-	MOVQ frames+8(FP), CX
-	LEAQ constant13<>+0(SB), DX
-	MOVQ CX, BX
+// func matchLongIPv4AVX2(b *burst, frames set, first *prefix.Table, mask uint32)
+TEXT ·matchLongIPv4AVX2(SB), NOSPLIT, $0-28
+	MOVQ    b+0(FP), AX
+	MOVQ    first+16(FP), CX
+	MOVL    mask+24(FP), DX
+	VMOVDQU constant64<>+0(SB), X0
+	MOVQ    frames+8(FP), BX
 
 frame2:
 	TZCNTQ     BX, SI
-	MOVQ       burst_interim+interim_node+0(AX)(SI*8), DI
-	MOVQ       1024(DI), DI
+	MOVL       burst_packets+packets_trie+0(AX)(SI*4), DI
+	ANDQ       DX, DI
+	MOVQ       (CX)(DI*8), DI
+	MOVBLZX    burst_packets+packets_destination+0(AX)(SI*4), R8
+	MOVBLZX    burst_packets+packets_destination+1(AX)(SI*4), R9
+	MOVBLZX    burst_packets+packets_destination+2(AX)(SI*4), R10
+	MOVQ       1024(DI)(R8*8), R11
+	MOVQ       1024(R11)(R9*8), R12
+	VMOVD      (R12)(R10*4), X1
+	VPAND      X0, X1, X1
+	VPMAXUD    (DI)(R8*4), X1, X1
+	VPMAXUD    (R11)(R9*4), X1, X1
+	VMOVD      X1, burst_interim+interim_match+0(AX)(SI*4)
+	MOVQ       1024(R12), DI
 	MOVBLZX    burst_packets+packets_destination+2(AX)(SI*4), R8
-	MOVQ       (DI)(R8*8), DI
+	LEAQ       (DI)(R8*8), DI
 	PREFETCHT0 (DI)
 	MOVQ       DI, burst_interim+interim_node+0(AX)(SI*8)
 	BLSRQ      BX, BX
 	JNE        frame2
+	MOVQ       frames+8(FP), CX
 
-level3:
-	MOVQ CX, BX
+frame4:
+	TZCNTQ     CX, DX
+	MOVQ       burst_interim+interim_node+0(AX)(DX*8), BX
+	MOVQ       (BX), BX
+	PREFETCHT0 (BX)
+	MOVQ       BX, burst_interim+interim_node+0(AX)(DX*8)
+	BLSRQ      CX, CX
+	JNE        frame4
+	MOVQ       frames+8(FP), CX
+
+frame6:
+	TZCNTQ     CX, DX
+	MOVQ       burst_interim+interim_node+0(AX)(DX*8), BX
+	MOVBLZX    burst_packets+packets_destination+3(AX)(DX*4), SI
+	MOVQ       SI, DI
+	SHRQ       $6, DI
+	NOTQ       SI
+	SHLXQ      SI, 16(BX)(DI*8), SI
+	POPCNTQ    SI, SI
+	MOVBLZX    48(BX)(DI*1), DI
+	ADDQ       DI, SI
+	MOVQ       56(BX), BX
+	LEAQ       (SI)(SI*1), SI
+	LEAQ       -16(BX)(SI*8), BX
+	PREFETCHT0 (BX)
+	MOVQ       BX, burst_interim+interim_node+0(AX)(DX*8)
+	BLSRQ      CX, CX
+	JNE        frame6
+	MOVQ       frames+8(FP), CX
+
+frame8:
+	TZCNTQ  CX, DX
+	MOVQ    burst_interim+interim_node+0(AX)(DX*8), BX
+	MOVL    8(BX), BX
+	TESTQ   BX, BX
+	CMOVLEQ burst_interim+interim_match+0(AX)(DX*4), BX
+	MOVL    BX, burst_interim+interim_match+0(AX)(DX*4)
+	BLSRQ   CX, CX
+	JNE     frame8
+	VZEROUPPER
+	RET
+
+DATA constant64<>+0(SB)/8, $0x7fffffff7fffffff
+DATA constant64<>+8(SB)/8, $0x7fffffff7fffffff
+DATA constant64<>+16(SB)/8, $0x7fffffff7fffffff
+DATA constant64<>+24(SB)/8, $0x7fffffff7fffffff
+GLOBL constant64<>(SB), RODATA|NOPTR, $32
+
+// func matchIPv6AVX2(b *burst, frames set, first *prefix.Table, mask uint32)
+TEXT ·matchIPv6AVX2(SB), NOSPLIT, $0-28
+	MOVQ    b+0(FP), AX
+	LEAQ    ·noNodes+0(SB), CX
+	LEAQ    constant21<>+0(SB), DX
+	MOVQ    first+16(FP), BX
+	MOVL    mask+24(FP), SI
+	VMOVDQU constant64<>+0(SB), X0
+	MOVQ    frames+8(FP), DI
+
+frame3:
+	TZCNTQ     DI, R8
+	MOVL       burst_packets+packets_trie+0(AX)(R8*4), R9
+	ANDQ       SI, R9
+	MOVQ       (BX)(R9*8), R9
+	MOVBLZX    burst_packets+packets_destination+0(AX)(R8*4), R10
+	MOVBLZX    burst_packets+packets_destination+1(AX)(R8*4), R11
+	MOVBLZX    burst_packets+packets_destination+2(AX)(R8*4), R12
+	MOVQ       1024(R9)(R10*8), R13
+	MOVQ       1024(R13)(R11*8), R14
+	VMOVD      (R14)(R12*4), X1
+	VPAND      X0, X1, X1
+	VPMAXUD    (R9)(R10*4), X1, X1
+	VPMAXUD    (R13)(R11*4), X1, X1
+	VMOVD      X1, burst_interim+interim_match+0(AX)(R8*4)
+	MOVQ       1024(R14), R9
+	TESTQ      R9, R9
+	CMOVQEQ    CX, R9
+	MOVBLZX    burst_packets+packets_destination+2(AX)(R8*4), R10
+	LEAQ       (R9)(R10*8), R9
+	PREFETCHT0 (R9)
+	MOVQ       R9, burst_interim+interim_node+0(AX)(R8*8)
+	BLSRQ      DI, DI
+	JNE        frame3
+	MOVQ       $0, CX
+	MOVQ       frames+8(FP), BX
 
 frame5:
+	TZCNTQ     BX, SI
+	MOVQ       burst_interim+interim_node+0(AX)(SI*8), DI
+	MOVQ       (DI), DI
+	BLSIQ      BX, R8
+	MOVQ       DI, burst_interim+interim_node+0(AX)(SI*8)
+	TESTQ      DI, DI
+	MOVQ       DI, SI
+	CMOVQEQ    DX, SI
+	CMOVQNE    R8, DI
+	ORQ        DI, CX
+	PREFETCHT0 (SI)
+	BLSRQ      BX, BX
+	JNE        frame5
+
+level6:
+	TESTQ CX, CX
+	JEQ   done1
+	MOVQ  CX, BX
+
+frame8:
 	TZCNTQ     BX, SI
 	MOVQ       burst_interim+interim_node+0(AX)(SI*8), DI
 	MOVQ       burst_packets+packets_payload+0(AX)(SI*8), R8
@@ -2744,19 +4911,19 @@ frame5:
 	NOTQ       DI
 	BZHIQ      R9, DI, DI
 	CMOVQNE    DX, R10
-	MOVQ       R10, burst_interim+interim_node+0(AX)(SI*8)
 	PREFETCHT0 (R10)
+	MOVQ       R10, burst_interim+interim_node+0(AX)(SI*8)
 	BLSRQ      BX, BX
-	JNE        frame5
+	JNE        frame8
 	MOVQ       $0, BX
 
-frame7:
+frame10:
 	TZCNTQ     CX, SI
 	MOVQ       burst_interim+interim_node+0(AX)(SI*8), DI
 	MOVL       8(DI), R8
-	ANDQ       $0x3ffffff, R8
-	CMOVLEQ    burst_packets+packets_slot+0(AX)(SI*4), R8
-	MOVL       R8, burst_packets+packets_slot+0(AX)(SI*4)
+	TESTQ      R8, R8
+	CMOVLEQ    burst_interim+interim_match+0(AX)(SI*4), R8
+	MOVL       R8, burst_interim+interim_match+0(AX)(SI*4)
 	MOVQ       (DI), DI
 	BLSIQ      CX, R8
 	MOVQ       DI, burst_interim+interim_node+0(AX)(SI*8)
@@ -2767,137 +4934,308 @@ frame7:
 	ORQ        DI, BX
 	PREFETCHT0 (SI)
 	BLSRQ      CX, CX
-	JNE        frame7
+	JNE        frame10
 	MOVQ       BX, CX
-	CMPQ       CX, $0
-	JNE        level3
+	JMP        level6
+
+done1:
 	VZEROUPPER
 	RET
 
 // func takeRoutesAVX2(b *burst, frames set) (others set)
 TEXT ·takeRoutesAVX2(SB), NOSPLIT, $0-24
-	MOVQ         b+0(FP), AX
-	MOVQ         $0, others+16(FP)
-	MOVQ         burst_routes+0(AX), CX
-	VPBROADCASTD burst_routes+8(AX), Y0
-	MOVQ         frames+8(FP), DX
+	MOVQ b+0(FP), AX
+	MOVQ $0, CX
+	MOVQ burst_routes+0(AX), DX
+	CMPB ·hasWideVectors+0(SB), $0
+	JEQ  narrow1
+	MOVQ frames+8(FP), BX
 
-group1:
+group3:
+	TZCNTQ       BX, SI
+	ANDQ         $-16, SI
+	VMOVDQU32    burst_interim+interim_match+0(AX)(SI*4), Z0
+	VPANDD.BCST  constant65<>+0(SB), Z0, Z0
+	SHRXQ        SI, BX, DI
+	KMOVW        DI, K1
+	VMOVDQU32.Z  Z0, K1, Z0
+	VMOVDQU32    Z0, burst_packets+packets_slot+0(AX)(SI*4)
+	VPSRLD       $8, Z0, Z1
+	VPMULLD.BCST constant41<>+0(SB), Z1, Z1
+	VMOVDQU32    Z1, burst_interim+interim_page+0(AX)(SI*4)
+	VPANDD.BCST  constant26<>+0(SB), Z0, Z0
+	VPSLLD       $5, Z0, Z0
+	VPBROADCASTD burst_routes+8(AX), Z1
+	VPADDD       Z1, Z0, Z0
+	VMOVDQU32    Z0, burst_interim+interim_place+0(AX)(SI*4)
+	MOVQ         $-65536, DI
+	SHLXQ        SI, DI, SI
+	ANDQ         SI, BX
+	JNE          group3
+	JMP          joined2
+
+narrow1:
+	MOVQ frames+8(FP), BX
+
+group4:
+	TZCNTQ       BX, SI
+	ANDQ         $-8, SI
+	VMOVDQU      burst_interim+interim_match+0(AX)(SI*4), Y0
+	VPAND        constant65<>+0(SB), Y0, Y0
+	SHRXQ        SI, BX, DI
+	VMOVD        DI, X1
+	VPBROADCASTD X1, Y1
+	VPAND        constant45<>+0(SB), Y1, Y1
+	VPCMPEQD     constant45<>+0(SB), Y1, Y1
+	VPAND        Y1, Y0, Y0
+	VMOVDQU      Y0, burst_packets+packets_slot+0(AX)(SI*4)
+	VPSRLD       $8, Y0, Y1
+	VPMULLD      constant41<>+0(SB), Y1, Y1
+	VMOVDQU      Y1, burst_interim+interim_page+0(AX)(SI*4)
+	VPAND        constant26<>+0(SB), Y0, Y0
+	VPSLLD       $5, Y0, Y0
+	VPBROADCASTD burst_routes+8(AX), Y1
+	VPADDD       Y1, Y0, Y0
+	VMOVDQU      Y0, burst_interim+interim_place+0(AX)(SI*4)
+	MOVQ         $-256, DI
+	SHLXQ        SI, DI, SI
+	ANDQ         SI, BX
+	JNE          group4
+
+joined2:
+	MOVQ  frames+8(FP), BX
+	CMPB  ·hasWideVectors+0(SB), $0
+	JEQ   skip5
+	RORXQ $8, BX, SI
+	ORQ   SI, BX
+	ANDQ  constant42<>+0(SB), BX
+	RORXQ $56, BX, SI
+	ORQ   SI, BX
+
+skip5:
+group6:
+	TZCNTQ     BX, SI
+	ANDQ       $-8, SI
+	MOVL       burst_interim+interim_page+0(AX)(SI*4), DI
+	MOVL       burst_interim+interim_place+0(AX)(SI*4), R8
+	ADDQ       (DX)(DI*1), R8
+	PREFETCHT0 (R8)
+	MOVQ       R8, burst_interim+interim_seat+0(AX)(SI*8)
+	MOVL       16(DX)(DI*1), DI
+	MOVL       DI, burst_interim+interim_cell+0(AX)(SI*4)
+	MOVL       burst_interim+interim_page+4(AX)(SI*4), DI
+	MOVL       burst_interim+interim_place+4(AX)(SI*4), R8
+	ADDQ       (DX)(DI*1), R8
+	PREFETCHT0 (R8)
+	MOVQ       R8, burst_interim+interim_seat+8(AX)(SI*8)
+	MOVL       16(DX)(DI*1), DI
+	MOVL       DI, burst_interim+interim_cell+4(AX)(SI*4)
+	MOVL       burst_interim+interim_page+8(AX)(SI*4), DI
+	MOVL       burst_interim+interim_place+8(AX)(SI*4), R8
+	ADDQ       (DX)(DI*1), R8
+	PREFETCHT0 (R8)
+	MOVQ       R8, burst_interim+interim_seat+16(AX)(SI*8)
+	MOVL       16(DX)(DI*1), DI
+	MOVL       DI, burst_interim+interim_cell+8(AX)(SI*4)
+	MOVL       burst_interim+interim_page+12(AX)(SI*4), DI
+	MOVL       burst_interim+interim_place+12(AX)(SI*4), R8
+	ADDQ       (DX)(DI*1), R8
+	PREFETCHT0 (R8)
+	MOVQ       R8, burst_interim+interim_seat+24(AX)(SI*8)
+	MOVL       16(DX)(DI*1), DI
+	MOVL       DI, burst_interim+interim_cell+12(AX)(SI*4)
+	MOVL       burst_interim+interim_page+16(AX)(SI*4), DI
+	MOVL       burst_interim+interim_place+16(AX)(SI*4), R8
+	ADDQ       (DX)(DI*1), R8
+	PREFETCHT0 (R8)
+	MOVQ       R8, burst_interim+interim_seat+32(AX)(SI*8)
+	MOVL       16(DX)(DI*1), DI
+	MOVL       DI, burst_interim+interim_cell+16(AX)(SI*4)
+	MOVL       burst_interim+interim_page+20(AX)(SI*4), DI
+	MOVL       burst_interim+interim_place+20(AX)(SI*4), R8
+	ADDQ       (DX)(DI*1), R8
+	PREFETCHT0 (R8)
+	MOVQ       R8, burst_interim+interim_seat+40(AX)(SI*8)
+	MOVL       16(DX)(DI*1), DI
+	MOVL       DI, burst_interim+interim_cell+20(AX)(SI*4)
+	MOVL       burst_interim+interim_page+24(AX)(SI*4), DI
+	MOVL       burst_interim+interim_place+24(AX)(SI*4), R8
+	ADDQ       (DX)(DI*1), R8
+	PREFETCHT0 (R8)
+	MOVQ       R8, burst_interim+interim_seat+48(AX)(SI*8)
+	MOVL       16(DX)(DI*1), DI
+	MOVL       DI, burst_interim+interim_cell+24(AX)(SI*4)
+	MOVL       burst_interim+interim_page+28(AX)(SI*4), DI
+	MOVL       burst_interim+interim_place+28(AX)(SI*4), R8
+	ADDQ       (DX)(DI*1), R8
+	PREFETCHT0 (R8)
+	MOVQ       R8, burst_interim+interim_seat+56(AX)(SI*8)
+	MOVL       16(DX)(DI*1), DI
+	MOVL       DI, burst_interim+interim_cell+28(AX)(SI*4)
+	MOVQ       $-256, DI
+	SHLXQ      SI, DI, SI
+	ANDQ       SI, BX
+	JNE        group6
+	CMPB       ·hasWideVectors+0(SB), $0
+	JEQ        narrow7
+	MOVQ       frames+8(FP), DX
+
+group9:
+	TZCNTQ        DX, BX
+	ANDQ          $-16, BX
+	MOVQ          burst_interim+interim_seat+0(AX)(BX*8), SI
+	VMOVDQU       16(SI), X0
+	MOVQ          burst_interim+interim_seat+32(AX)(BX*8), SI
+	VINSERTI32X4  $1, 16(SI), Z0, Z0
+	MOVQ          burst_interim+interim_seat+64(AX)(BX*8), SI
+	VINSERTI32X4  $2, 16(SI), Z0, Z0
+	MOVQ          burst_interim+interim_seat+96(AX)(BX*8), SI
+	VINSERTI32X4  $3, 16(SI), Z0, Z0
+	MOVQ          burst_interim+interim_seat+8(AX)(BX*8), SI
+	VMOVDQU       16(SI), X1
+	MOVQ          burst_interim+interim_seat+40(AX)(BX*8), SI
+	VINSERTI32X4  $1, 16(SI), Z1, Z1
+	MOVQ          burst_interim+interim_seat+72(AX)(BX*8), SI
+	VINSERTI32X4  $2, 16(SI), Z1, Z1
+	MOVQ          burst_interim+interim_seat+104(AX)(BX*8), SI
+	VINSERTI32X4  $3, 16(SI), Z1, Z1
+	MOVQ          burst_interim+interim_seat+16(AX)(BX*8), SI
+	VMOVDQU       16(SI), X2
+	MOVQ          burst_interim+interim_seat+48(AX)(BX*8), SI
+	VINSERTI32X4  $1, 16(SI), Z2, Z2
+	MOVQ          burst_interim+interim_seat+80(AX)(BX*8), SI
+	VINSERTI32X4  $2, 16(SI), Z2, Z2
+	MOVQ          burst_interim+interim_seat+112(AX)(BX*8), SI
+	VINSERTI32X4  $3, 16(SI), Z2, Z2
+	MOVQ          burst_interim+interim_seat+24(AX)(BX*8), SI
+	VMOVDQU       16(SI), X3
+	MOVQ          burst_interim+interim_seat+56(AX)(BX*8), SI
+	VINSERTI32X4  $1, 16(SI), Z3, Z3
+	MOVQ          burst_interim+interim_seat+88(AX)(BX*8), SI
+	VINSERTI32X4  $2, 16(SI), Z3, Z3
+	MOVQ          burst_interim+interim_seat+120(AX)(BX*8), SI
+	VINSERTI32X4  $3, 16(SI), Z3, Z3
+	VPUNPCKLDQ    Z1, Z0, Z4
+	VPUNPCKLDQ    Z3, Z2, Z5
+	VPUNPCKLQDQ   Z5, Z4, Z6
+	VPUNPCKHQDQ   Z5, Z4, Z4
+	VPUNPCKHDQ    Z1, Z0, Z0
+	VPUNPCKHDQ    Z3, Z2, Z1
+	VPUNPCKLQDQ   Z1, Z0, Z2
+	VPUNPCKHQDQ   Z1, Z0, Z0
+	VPCMPEQD      burst_interim+interim_cell+0(AX)(BX*4), Z0, K1
+	VMOVDQU32.Z   Z4, K1, Z0
+	VPANDD.BCST   constant26<>+0(SB), Z0, Z0
+	VPCMPEQD.BCST constant66<>+0(SB), Z0, K1
+	VPBROADCASTD  burst_ways+8(AX), Z0
+	VPSUBD.BCST   constant18<>+0(SB), Z0, Z0
+	VPMINUD       Z0, Z6, Z0
+	VPCMPEQD      Z6, Z0, K2
+	KANDW         K2, K1, K1
+	VMOVDQU32     burst_packets+packets_handling+0(AX)(BX*4), Z0
+	VPBLENDMD     Z4, Z0, K1, Z0
+	VMOVDQU32     Z0, burst_packets+packets_handling+0(AX)(BX*4)
+	VMOVDQU32     burst_packets+packets_out+0(AX)(BX*4), Z0
+	VPBLENDMD     Z2, Z0, K1, Z0
+	VMOVDQU32     Z0, burst_packets+packets_out+0(AX)(BX*4)
+	VPSLLD        $6, Z6, Z0
+	VMOVDQU32     burst_packets+packets_way+0(AX)(BX*4), Z1
+	VPBLENDMD     Z0, Z1, K1, Z0
+	VMOVDQU32     Z0, burst_packets+packets_way+0(AX)(BX*4)
+	KMOVW         K1, SI
+	SHLXQ         BX, SI, SI
+	ORQ           SI, CX
+	MOVQ          $-65536, SI
+	SHLXQ         BX, SI, BX
+	ANDQ          BX, DX
+	JNE           group9
+	JMP           joined8
+
+narrow7:
+	MOVQ frames+8(FP), DX
+
+group10:
 	TZCNTQ       DX, BX
 	ANDQ         $-8, BX
-	SHRXQ        BX, DX, SI
-	VMOVD        SI, X1
-	VPBROADCASTD X1, Y1
-	VPAND        constant37<>+0(SB), Y1, Y1
-	VPCMPEQD     constant37<>+0(SB), Y1, Y1
-	VPAND        burst_packets+packets_slot+0(AX)(BX*4), Y1, Y1
-	VPSRLD       $8, Y1, Y2
-	VPMULLD      constant35<>+0(SB), Y2, Y2
-	VMOVDQU      Y2, burst_interim+interim_page+0(AX)(BX*4)
-	VPAND        constant20<>+0(SB), Y1, Y1
-	VPMULLW      constant36<>+0(SB), Y1, Y1
-	VPADDD       Y0, Y1, Y1
-	VMOVDQU      Y1, burst_interim+interim_place+0(AX)(BX*4)
+	MOVQ         burst_interim+interim_seat+0(AX)(BX*8), SI
+	VMOVDQU      16(SI), X0
+	MOVQ         burst_interim+interim_seat+32(AX)(BX*8), SI
+	VINSERTI128  $1, 16(SI), Y0, Y0
+	MOVQ         burst_interim+interim_seat+8(AX)(BX*8), SI
+	VMOVDQU      16(SI), X1
+	MOVQ         burst_interim+interim_seat+40(AX)(BX*8), SI
+	VINSERTI128  $1, 16(SI), Y1, Y1
+	MOVQ         burst_interim+interim_seat+16(AX)(BX*8), SI
+	VMOVDQU      16(SI), X2
+	MOVQ         burst_interim+interim_seat+48(AX)(BX*8), SI
+	VINSERTI128  $1, 16(SI), Y2, Y2
+	MOVQ         burst_interim+interim_seat+24(AX)(BX*8), SI
+	VMOVDQU      16(SI), X3
+	MOVQ         burst_interim+interim_seat+56(AX)(BX*8), SI
+	VINSERTI128  $1, 16(SI), Y3, Y3
+	VPUNPCKLDQ   Y1, Y0, Y4
+	VPUNPCKLDQ   Y3, Y2, Y5
+	VPUNPCKLQDQ  Y5, Y4, Y6
+	VPUNPCKHQDQ  Y5, Y4, Y4
+	VPUNPCKHDQ   Y1, Y0, Y0
+	VPUNPCKHDQ   Y3, Y2, Y1
+	VPUNPCKLQDQ  Y1, Y0, Y2
+	VPUNPCKHQDQ  Y1, Y0, Y0
+	VPCMPEQD     burst_interim+interim_cell+0(AX)(BX*4), Y0, Y0
+	VPAND        Y0, Y4, Y0
+	VPAND        constant26<>+0(SB), Y0, Y0
+	VPCMPEQD     constant66<>+0(SB), Y0, Y0
+	VPBROADCASTD burst_ways+8(AX), Y1
+	VPSUBD       constant18<>+0(SB), Y1, Y1
+	VPMINUD      Y1, Y6, Y1
+	VPCMPEQD     Y6, Y1, Y1
+	VPAND        Y1, Y0, Y0
+	VMOVDQU      burst_packets+packets_handling+0(AX)(BX*4), Y1
+	VBLENDVPS    Y0, Y4, Y1, Y1
+	VMOVDQU      Y1, burst_packets+packets_handling+0(AX)(BX*4)
+	VMOVDQU      burst_packets+packets_out+0(AX)(BX*4), Y1
+	VBLENDVPS    Y0, Y2, Y1, Y1
+	VMOVDQU      Y1, burst_packets+packets_out+0(AX)(BX*4)
+	VPSLLD       $6, Y6, Y1
+	VMOVDQU      burst_packets+packets_way+0(AX)(BX*4), Y2
+	VBLENDVPS    Y0, Y1, Y2, Y1
+	VMOVDQU      Y1, burst_packets+packets_way+0(AX)(BX*4)
+	VMOVMSKPS    Y0, SI
+	SHLXQ        BX, SI, SI
+	ORQ          SI, CX
 	MOVQ         $-256, SI
 	SHLXQ        BX, SI, BX
 	ANDQ         BX, DX
-	JNE          group1
-	MOVQ         frames+8(FP), DX
+	JNE          group10
 
-group2:
-	TZCNTQ     DX, BX
-	ANDQ       $-8, BX
-	MOVL       burst_interim+interim_page+0(AX)(BX*4), SI
-	MOVL       burst_interim+interim_page+4(AX)(BX*4), DI
-	MOVL       burst_interim+interim_page+8(AX)(BX*4), R8
-	MOVL       burst_interim+interim_page+12(AX)(BX*4), R9
-	MOVL       burst_interim+interim_page+16(AX)(BX*4), R10
-	MOVL       burst_interim+interim_page+20(AX)(BX*4), R11
-	MOVL       burst_interim+interim_page+24(AX)(BX*4), R12
-	MOVL       burst_interim+interim_page+28(AX)(BX*4), R13
-	MOVL       burst_interim+interim_place+0(AX)(BX*4), R14
-	ADDQ       (CX)(SI*1), R14
-	PREFETCHT0 (R14)
-	MOVQ       R14, burst_packets+packets_routeSeat+0(AX)(BX*8)
-	MOVL       burst_interim+interim_place+4(AX)(BX*4), SI
-	ADDQ       (CX)(DI*1), SI
-	PREFETCHT0 (SI)
-	MOVQ       SI, burst_packets+packets_routeSeat+8(AX)(BX*8)
-	MOVL       burst_interim+interim_place+8(AX)(BX*4), SI
-	ADDQ       (CX)(R8*1), SI
-	PREFETCHT0 (SI)
-	MOVQ       SI, burst_packets+packets_routeSeat+16(AX)(BX*8)
-	MOVL       burst_interim+interim_place+12(AX)(BX*4), SI
-	ADDQ       (CX)(R9*1), SI
-	PREFETCHT0 (SI)
-	MOVQ       SI, burst_packets+packets_routeSeat+24(AX)(BX*8)
-	MOVL       burst_interim+interim_place+16(AX)(BX*4), SI
-	ADDQ       (CX)(R10*1), SI
-	PREFETCHT0 (SI)
-	MOVQ       SI, burst_packets+packets_routeSeat+32(AX)(BX*8)
-	MOVL       burst_interim+interim_place+20(AX)(BX*4), SI
-	ADDQ       (CX)(R11*1), SI
-	PREFETCHT0 (SI)
-	MOVQ       SI, burst_packets+packets_routeSeat+40(AX)(BX*8)
-	MOVL       burst_interim+interim_place+24(AX)(BX*4), SI
-	ADDQ       (CX)(R12*1), SI
-	PREFETCHT0 (SI)
-	MOVQ       SI, burst_packets+packets_routeSeat+48(AX)(BX*8)
-	MOVL       burst_interim+interim_place+28(AX)(BX*4), SI
-	ADDQ       (CX)(R13*1), SI
-	PREFETCHT0 (SI)
-	MOVQ       SI, burst_packets+packets_routeSeat+56(AX)(BX*8)
-	MOVQ       $-256, SI
-	SHLXQ      BX, SI, BX
-	ANDQ       BX, DX
-	JNE        group2
-	MOVQ       burst_ways+0(AX), DX
-	MOVQ       burst_ways+8(AX), BX
-	MOVQ       burst_wayKinds+0(AX), SI
-	MOVQ       frames+8(FP), DI
-	TZCNTQ     DI, R8
-	MOVQ       burst_packets+packets_routeSeat+0(AX)(R8*8), R9
-	MOVL       burst_interim+interim_page+0(AX)(R8*4), R10
+joined8:
+	ANDNQ frames+8(FP), CX, DX
+	MOVQ  DX, others+16(FP)
+	MOVQ  burst_ways+0(AX), DX
+	MOVQ  burst_wayKinds+0(AX), BX
+	CMPQ  CX, $0
+	JEQ   skip11
+	MOVQ  CX, SI
 
-frame3:
-	MOVQ       R8, R11
-	BLSRQ      DI, DI
-	TZCNTQ     DI, R8
-	MOVQ       R9, R12
-	MOVQ       burst_packets+packets_routeSeat+0(AX)(R8*8), R9
-	MOVQ       R10, R13
-	MOVL       burst_interim+interim_page+0(AX)(R8*4), R10
-	MOVL       16(CX)(R13*1), R13
-	CMPL       R13, 28(R12)
-	JNE        other5
-	CMPB       20(R12), $6
-	JNE        other5
-	CMPL       BX, 16(R12)
-	JLS        other5
-	MOVL       burst_packets+packets_length+0(AX)(R11*4), R13
-	ADDQ       $1, (R12)
-	ADDQ       R13, 8(R12)
-	MOVL       20(R12), R13
-	MOVL       R13, burst_packets+packets_handling+0(AX)(R11*4)
-	MOVL       24(R12), R13
-	MOVL       R13, burst_packets+packets_out+0(AX)(R11*4)
-	MOVL       16(R12), R12
-	MOVBLZX    (SI)(R12*1), R13
-	MOVB       R13, burst_interim+interim_sorts+0(AX)(R11*1)
-	SHLQ       $6, R12
-	ADDQ       DX, R12
-	MOVQ       R12, burst_packets+packets_way+0(AX)(R11*8)
-	PREFETCHT0 (R12)
+frame13:
+	TZCNTQ     SI, DI
+	MOVL       burst_packets+packets_way+0(AX)(DI*4), R8
+	PREFETCHT0 (DX)(R8*1)
+	SHRQ       $6, R8
+	MOVBLZX    (BX)(R8*1), R8
+	MOVB       R8, burst_interim+interim_sorts+0(AX)(DI*1)
+	MOVQ       burst_interim+interim_seat+0(AX)(DI*8), R8
+	MOVL       burst_packets+packets_length+0(AX)(DI*4), DI
+	ADDQ       $1, (R8)
+	ADDQ       DI, 8(R8)
+	BLSRQ      SI, SI
+	JNE        frame13
 
-next4:
-	TESTQ DI, DI
-	JNE   frame3
-	MOVQ  others+16(FP), CX
-	ANDNQ frames+8(FP), CX, CX
+skip11:
 	MOVQ  $0, DX
-	VPXOR Y0, Y0, Y0
+	VPXOR X0, X0, X0
 
-kind6:
+kind14:
 	VPCMPEQB  burst_interim+interim_sorts+32(AX), Y0, Y1
 	VPMOVMSKB Y1, BX
 	SHLQ      $32, BX
@@ -2906,109 +5244,233 @@ kind6:
 	ORQ       SI, BX
 	ANDQ      CX, BX
 	ORQ       BX, burst_sets+sets_byKind+0(AX)(DX*8)
-	VPADDB    constant40<>+0(SB), Y0, Y0
+	VPADDB    constant46<>+0(SB), Y0, Y0
 	ADDQ      $1, DX
 	XORQ      BX, CX
-	JNE       kind6
+	JNE       kind14
 	VZEROUPPER
 	RET
 
-other5:
-	MOVQ $0, R12
-	BTSQ R11, R12
-	ORQ  R12, others+16(FP)
-	JMP  next4
+DATA constant65<>+0(SB)/8, $0x03ffffff03ffffff
+DATA constant65<>+8(SB)/8, $0x03ffffff03ffffff
+DATA constant65<>+16(SB)/8, $0x03ffffff03ffffff
+DATA constant65<>+24(SB)/8, $0x03ffffff03ffffff
+GLOBL constant65<>(SB), RODATA|NOPTR, $32
 
-// func takeActionsAVX2(b *burst, frames set, layer *[64]dueSubStack, r *round) (more set)
-TEXT ·takeActionsAVX2(SB), NOSPLIT, $0-40
+DATA constant66<>+0(SB)/8, $0x0000000600000006
+DATA constant66<>+8(SB)/8, $0x0000000600000006
+DATA constant66<>+16(SB)/8, $0x0000000600000006
+DATA constant66<>+24(SB)/8, $0x0000000600000006
+GLOBL constant66<>(SB), RODATA|NOPTR, $32
+
+// func takeActionsAVX2(b *burst, frames set, layer *column[dueSubStack], r *round) (more set, inB set)
+TEXT ·takeActionsAVX2(SB), NOSPLIT, $0-48
 	MOVQ b+0(FP), AX
 	MOVQ layer+16(FP), CX
-	MOVQ burst_node+0(AX), DX
+	MOVQ $0, DX
 	MOVQ $0, BX
-	MOVQ $0, SI
-	MOVQ frames+8(FP), DI
+	CMPB ·hasWideVectors+0(SB), $0
+	JEQ  narrow1
+	MOVQ frames+8(FP), SI
 
-frame2:
-	TZCNTQ  DI, R8
-	LEAQ    (R8)(R8*1), R9
-	LEAQ    (R9)(R9*1), R10
-	MOVQ    dueSubStack_heads+0(CX)(R10*8), R11
-	MOVWLZX dueSubStack_row+0(CX)(R10*8), R12
-	MOVQ    burst_packets+packets_body+0(AX)(R8*8), R13
-	TZCNTQ  R11, R14
-	BLSRQ   R11, R11
-	MOVQ    R11, dueSubStack_heads+0(CX)(R10*8)
-	SETNE   burst_interim+interim_flags+0(AX)(R8*1)
-	ORW     $1024, dueSubStack_row+0(CX)(R10*8)
-	MOVBLZX (R13)(R14*4), R10
-	SHRQ    $1, R10
-	MOVBLZX 3(R13)(R14*4), R11
-	MOVW    R10, burst_steps+step_naming+naming_code+0(AX)(R9*8)
-	RORXQ   $58, R11, R15
-	ANDQ    $512, R15
-	ADDQ    R12, R15
-	ADDQ    R10, R15
-	MOVBLZX burst_compiled+compiled_treatments+0(AX)(R15*1), R15
-	CMPQ    R15, $2
-	JHI     later3
-	SHRQ    $1, R15
-	SHLXQ   R8, R15, R9
-	ORQ     R9, BX
-	LEAQ    (R10)(R10*2), R9
-	MOVL    burst_packets+packets_length+0(AX)(R8*4), R8
-	ADDQ    $1, 32(DX)(R9*8)
-	ADDQ    R8, 40(DX)(R9*8)
+group3:
+	TZCNTQ        SI, DI
+	ANDQ          $-16, DI
+	SHRXQ         DI, SI, R8
+	KMOVW         R8, K1
+	VMOVDQU32     (CX)(DI*4), Z0
+	VPANDD.BCST   constant6<>+0(SB), Z0, Z1
+	VPXOR         X2, X2, X2
+	VPSUBD        Z1, Z2, Z2
+	VPANDD        Z1, Z2, Z1
+	VMOVDQU32.Z   Z1, K1, Z1
+	VCVTDQ2PS     Z1, Z2
+	VPSRLD        $23, Z2, Z2
+	VPSUBUSW      constant10<>+0(SB), Z2, Z2
+	VPXORD        Z1, Z0, Z1
+	VMOVDQU32     Z1, (CX)(DI*4)
+	VPSLLD        $16, Z1, Z1
+	VPTESTMD      Z1, Z1, K1
+	KMOVW         K1, R8
+	SHLXQ         DI, R8, R8
+	ORQ           R8, DX
+	VPCMPEQD.BCST constant12<>+0(SB), Z2, K1
+	KMOVW         K1, R8
+	SHLXQ         DI, R8, R8
+	ORQ           R8, BX
+	VPSRLD        $16, Z0, Z1
+	VPANDD.BCST   constant26<>+0(SB), Z1, Z1
+	VPADDD        Z2, Z1, Z1
+	VPADDD.BCST   constant18<>+0(SB), Z1, Z1
+	VPSLLD        $2, Z1, Z1
+	VMOVDQU32     Z1, burst_packets+packets_actionAt+0(AX)(DI*4)
+	VPSRLD        $24, Z0, Z0
+	VPSLLD        $12, Z0, Z0
+	VPMINUD.BCST  constant18<>+0(SB), Z2, Z1
+	VPSLLD        $10, Z1, Z1
+	VPORD         Z1, Z0, Z0
+	VMOVDQU32     Z0, burst_interim+interim_cell+0(AX)(DI*4)
+	MOVQ          $-65536, R8
+	SHLXQ         DI, R8, DI
+	ANDQ          DI, SI
+	JNE           group3
+	JMP           joined2
 
-next1:
-	BLSRQ     DI, DI
-	JNE       frame2
-	MOVQ      r+24(FP), CX
-	MOVQ      BX, 16(CX)
-	MOVQ      r+24(FP), CX
-	MOVQ      SI, 24(CX)
-	VMOVDQU   burst_interim+interim_flags+32(AX), Y0
-	VPSLLD    $7, Y0, Y0
-	VPMOVMSKB Y0, CX
-	SHLQ      $32, CX
-	VMOVDQU   burst_interim+interim_flags+0(AX), Y0
-	VPSLLD    $7, Y0, Y0
-	VPMOVMSKB Y0, AX
-	ORQ       AX, CX
-	ANDQ      frames+8(FP), CX
-	MOVQ      CX, more+32(FP)
+narrow1:
+	MOVQ frames+8(FP), SI
+
+group4:
+	TZCNTQ       SI, DI
+	ANDQ         $-8, DI
+	SHRXQ        DI, SI, R8
+	VMOVD        R8, X0
+	VPBROADCASTD X0, Y0
+	VPAND        constant45<>+0(SB), Y0, Y0
+	VPCMPEQD     constant45<>+0(SB), Y0, Y0
+	VMOVDQU      (CX)(DI*4), Y1
+	VPAND        constant6<>+0(SB), Y1, Y2
+	VPXOR        X3, X3, X3
+	VPSUBD       Y2, Y3, Y3
+	VPAND        Y2, Y3, Y2
+	VPAND        Y0, Y2, Y0
+	VCVTDQ2PS    Y0, Y2
+	VPSRLD       $23, Y2, Y2
+	VPSUBUSW     constant20<>+0(SB), Y2, Y2
+	VPXOR        Y0, Y1, Y0
+	VMOVDQU      Y0, (CX)(DI*4)
+	VPSLLD       $16, Y0, Y0
+	VPCMPEQD     constant12<>+0(SB), Y0, Y0
+	VMOVMSKPS    Y0, R8
+	XORQ         $255, R8
+	SHLXQ        DI, R8, R8
+	ORQ          R8, DX
+	VPCMPEQD     constant12<>+0(SB), Y2, Y0
+	VMOVMSKPS    Y0, R8
+	SHLXQ        DI, R8, R8
+	ORQ          R8, BX
+	VPSRLD       $16, Y1, Y0
+	VPAND        constant26<>+0(SB), Y0, Y0
+	VPADDD       Y2, Y0, Y0
+	VPADDD       constant18<>+0(SB), Y0, Y0
+	VPSLLD       $2, Y0, Y0
+	VMOVDQU      Y0, burst_packets+packets_actionAt+0(AX)(DI*4)
+	VPSRLD       $24, Y1, Y0
+	VPSLLD       $12, Y0, Y0
+	VPMINUD      constant18<>+0(SB), Y2, Y1
+	VPSLLD       $10, Y1, Y1
+	VPOR         Y1, Y0, Y0
+	VMOVDQU      Y0, burst_interim+interim_cell+0(AX)(DI*4)
+	MOVQ         $-256, R8
+	SHLXQ        DI, R8, DI
+	ANDQ         DI, SI
+	JNE          group4
+
+joined2:
+	ANDQ frames+8(FP), DX
+	MOVQ DX, more+32(FP)
+	MOVQ BX, inB+40(FP)
+	MOVQ burst_node+0(AX), CX
+	MOVQ frames+8(FP), DX
+
+frame6:
+	TZCNTQ  DX, BX
+	MOVQ    burst_packets+packets_body+0(AX)(BX*8), SI
+	MOVL    burst_packets+packets_actionAt+0(AX)(BX*4), DI
+	MOVBEL  (SI)(DI*1), SI
+	MOVL    SI, burst_packets+packets_action+0(AX)(BX*4)
+	MOVQ    SI, DI
+	SHRQ    $25, DI
+	ANDQ    $8, SI
+	SHLQ    $6, SI
+	ORL     burst_interim+interim_cell+0(AX)(BX*4), SI
+	ADDQ    DI, SI
+	MOVBLZX burst_compiled+compiled_treatments+0(AX)(SI*1), SI
+	MOVB    SI, burst_interim+interim_sorts+0(AX)(BX*1)
+	MOVQ    BX, SI
+	ANDQ    $7, SI
+	LEAQ    (SI)(DI*8), SI
+	MOVL    burst_packets+packets_length+0(AX)(BX*4), BX
+	BTSQ    $40, BX
+	ADDQ    BX, 107064(CX)(SI*8)
+	BLSRQ   DX, DX
+	JNE     frame6
+	MOVQ    r+24(FP), CX
+	MOVQ    frames+8(FP), DX
+	MOVQ    $0, BX
+	VPXOR   X0, X0, X0
+
+kind7:
+	VPCMPEQB  burst_interim+interim_sorts+32(AX), Y0, Y1
+	VPMOVMSKB Y1, SI
+	SHLQ      $32, SI
+	VPCMPEQB  burst_interim+interim_sorts+0(AX), Y0, Y1
+	VPMOVMSKB Y1, DI
+	ORQ       DI, SI
+	ANDQ      DX, SI
+	ORQ       SI, (CX)(BX*8)
+	VPADDB    constant46<>+0(SB), Y0, Y0
+	ADDQ      $1, BX
+	XORQ      SI, DX
+	JNE       kind7
 	VZEROUPPER
 	RET
 
-later3:
-	LEAQ  (R13)(R14*4), R10
-	MOVQ  R10, burst_steps+step_first+0(AX)(R9*8)
-	RORXQ $4, R12, R10
-	ANDQ  $768, R10
-	SHRQ  $10, R12
-	ANDQ  $1, R12
-	IMULQ $-16777215, R12
-	ANDQ  $7, R11
-	SHLQ  $16, R11
-	ADDQ  R10, R11
-	ADDQ  R12, R11
-	ADDQ  $0x1010001, R11
-	MOVL  R11, burst_steps+step_naming+naming_format+0(AX)(R9*8)
-	CMPQ  R15, $3
-	JNE   rare4
-	BTSQ  R8, SI
-	JMP   next1
+// func withOpcodeAVX2(b *burst, frames set, opcode uint32) (same set)
+TEXT ·withOpcodeAVX2(SB), NOSPLIT, $0-32
+	MOVQ         b+0(FP), AX
+	MOVQ         $0, CX
+	CMPB         ·hasWideVectors+0(SB), $0
+	JEQ          narrow1
+	MOVL         opcode+16(FP), DX
+	VPBROADCASTD DX, Z0
+	MOVQ         frames+8(FP), DX
 
-rare4:
-	MOVQ  r+24(FP), R8
-	BLSIQ DI, R9
-	ORQ   R9, (R8)(R15*8)
-	JMP   next1
+group3:
+	TZCNTQ    DX, BX
+	ANDQ      $-16, BX
+	VMOVDQU32 burst_packets+packets_action+0(AX)(BX*4), Z1
+	VPSRLD    $25, Z1, Z1
+	VPCMPEQD  Z0, Z1, K1
+	KMOVW     K1, SI
+	SHLXQ     BX, SI, SI
+	ORQ       SI, CX
+	MOVQ      $-65536, SI
+	SHLXQ     BX, SI, BX
+	ANDQ      BX, DX
+	JNE       group3
+	JMP       joined2
+
+narrow1:
+	MOVL         opcode+16(FP), DX
+	VMOVD        DX, X0
+	VPBROADCASTD X0, Y0
+	MOVQ         frames+8(FP), DX
+
+group4:
+	TZCNTQ    DX, BX
+	ANDQ      $-8, BX
+	VMOVDQU   burst_packets+packets_action+0(AX)(BX*4), Y1
+	VPSRLD    $25, Y1, Y1
+	VPCMPEQD  Y0, Y1, Y1
+	VMOVMSKPS Y1, SI
+	SHLXQ     BX, SI, SI
+	ORQ       SI, CX
+	MOVQ      $-256, SI
+	SHLXQ     BX, SI, BX
+	ANDQ      BX, DX
+	JNE       group4
+
+joined2:
+	ANDQ frames+8(FP), CX
+	MOVQ CX, same+24(FP)
+	VZEROUPPER
+	RET
 
 // func hashIPv4AVX2(b *burst, frames set) (others set)
 TEXT ·hashIPv4AVX2(SB), NOSPLIT, $0-24
 	MOVQ   b+0(FP), AX
 	MOVQ   $0, others+16(FP)
-	MOVQ   constant43<>+0(SB), CX
+	MOVQ   constant67<>+0(SB), CX
 	LEAQ   ·portMasks+0(SB), BX
 	MOVQ   frames+8(FP), SI
 	TZCNTQ SI, DI
@@ -3050,14 +5512,14 @@ other3:
 	ORQ  DX, others+16(FP)
 	JMP  next2
 
-DATA constant43<>+0(SB)/8, $0x9e3779b97f4a7c15
-GLOBL constant43<>(SB), RODATA|NOPTR, $8
+DATA constant67<>+0(SB)/8, $0x9e3779b97f4a7c15
+GLOBL constant67<>(SB), RODATA|NOPTR, $8
 
 // func hashIPv6AVX2(b *burst, frames set) (others set)
 TEXT ·hashIPv6AVX2(SB), NOSPLIT, $0-24
 	MOVQ   b+0(FP), AX
 	MOVQ   $0, others+16(FP)
-	MOVQ   constant43<>+0(SB), CX
+	MOVQ   constant67<>+0(SB), CX
 	LEAQ   ·portMasks+0(SB), BX
 	MOVQ   frames+8(FP), SI
 	TZCNTQ SI, DI
@@ -3113,330 +5575,428 @@ other3:
 	ORQ  DX, others+16(FP)
 	JMP  next2
 
-// func hashUnderIPv6AVX2(b *burst, frames set) (others set)
-TEXT ·hashUnderIPv6AVX2(SB), NOSPLIT, $0-24
-	MOVQ   b+0(FP), AX
-	MOVQ   $0, others+16(FP)
-	MOVQ   constant43<>+0(SB), CX
-	LEAQ   ·portMasks+0(SB), BX
-	MOVQ   frames+8(FP), SI
-	TZCNTQ SI, DI
-	MOVQ   burst_packets+packets_payload+0(AX)(DI*8), R8
+// func hashLabelledAVX2(b *burst, frames set) (others set)
+TEXT ·hashLabelledAVX2(SB), NOSPLIT, $0-24
+	MOVQ b+0(FP), AX
+	MOVQ $0, DX
+	CMPB ·hasWideVectors+0(SB), $0
+	JEQ  narrow1
+	MOVQ frames+8(FP), CX
 
-frame1:
-	MOVQ         DI, R9
-	BLSRQ        SI, SI
-	TZCNTQ       SI, DI
-	MOVQ         R8, DX
-	MOVQ         burst_packets+packets_payload+0(AX)(DI*8), R8
-	MOVQ         R9, DX
-	MOVQ         burst_sets+sets_alike+0(AX), R10
-	BTQ          R9, R10
-	CMOVQCS      burst_sets+sets_leader+0(AX), DX
-	RORXQ        $61, DX, DX
-	LEAQ         burst_stacks+0(AX)(DX*8), R10
-	MOVQ         burst_sets+sets_special+0(AX), DX
-	BTQ          R9, DX
-	LEAQ         constant13<>+0(SB), DX
-	CMOVQCC      DX, R10
-	MOVQ         burst_packets+packets_body+0(AX)(R9*8), R12
-	MOVL         burst_packets+packets_depth+0(AX)(R9*4), DX
-	CMPQ         DX, $16
-	JHI          other3
-	MOVQ         stack_spans+0(R10), R11
-	NOTQ         R11
-	BZHIQ        DX, R11, R11
-	VMOVD        R11, X0
+group3:
+	TZCNTQ        CX, BX
+	ANDQ          $-16, BX
+	SHRXQ         BX, burst_sets+sets_special+0(AX), SI
+	KMOVW         SI, K1
+	VMOVDQU32     burst_packets+packets_depth+0(AX)(BX*4), Z0
+	VPBROADCASTD  constant18<>+0(SB), Z1
+	VPSLLVD       burst_packets+packets_depth+0(AX)(BX*4), Z1, Z1
+	VPSUBD.BCST   constant18<>+0(SB), Z1, Z1
+	VMOVDQU32     burst_stacks+stacks_spans+entrySets_low+0(AX)(BX*4), Z2
+	VMOVDQU32.Z   Z2, K1, Z2
+	VPANDND       Z1, Z2, Z1
+	VMOVDQU32     Z1, burst_interim+interim_pending+0(AX)(BX*4)
+	VMOVDQU32     burst_duties+duties_headerWords+0(AX)(BX*4), Z1
+	VMOVDQU32.Z   Z1, K1, Z1
+	VPADDD        Z0, Z1, Z0
+	VPSLLD        $2, Z0, Z0
+	VMOVDQU32     Z0, burst_interim+interim_place+0(AX)(BX*4)
+	VMOVDQU32     burst_packets+packets_size+0(AX)(BX*4), Z1
+	VPSUBD        Z0, Z1, Z0
+	VMOVDQU32     Z0, burst_interim+interim_cell+0(AX)(BX*4)
+	VPXOR         X0, X0, X0
+	VMOVDQU32     Z0, burst_interim+interim_given+0(AX)(BX*4)
+	VMOVDQU32     burst_packets+packets_body+0(AX)(BX*8), Z0
+	VMOVDQU32     burst_packets+packets_body+64(AX)(BX*8), Z1
+	VPBROADCASTQ  burst_harmless+0(AX), Z2
+	SHRXQ         BX, CX, SI
+	KMOVW         SI, K2
+	VPMOVM2D      K2, Z3
+	VPMOVSXDQ     Y3, Z4
+	VEXTRACTI64X4 $1, Z3, Y3
+	VPMOVSXDQ     Y3, Z3
+	VPMOVD2M      Z4, K2
+	VPBLENDMD     Z0, Z2, K2, Z0
+	VMOVDQU32     Z0, burst_interim+interim_node+0(AX)(BX*8)
+	VPMOVD2M      Z3, K2
+	VPBLENDMD     Z1, Z2, K2, Z0
+	VMOVDQU32     Z0, burst_interim+interim_node+64(AX)(BX*8)
+	VMOVDQU32     burst_stacks+stacks_entropy+entrySets_low+0(AX)(BX*4), Z0
+	VMOVDQU32.Z   Z0, K1, Z0
+	VPCMPEQD.BCST constant12<>+0(SB), Z0, K1
+	VMOVDQU32     burst_packets+packets_depth+0(AX)(BX*4), Z0
+	VPCMPGTD.BCST constant47<>+0(SB), Z0, K2
+	KANDNW        K1, K2, K1
+	KMOVW         K1, SI
+	SHLXQ         BX, SI, SI
+	ORQ           SI, DX
+	MOVQ          $-65536, SI
+	SHLXQ         BX, SI, BX
+	ANDQ          BX, CX
+	JNE           group3
+	JMP           joined2
+
+narrow1:
+	MOVQ frames+8(FP), CX
+
+group4:
+	TZCNTQ       CX, BX
+	ANDQ         $-8, BX
+	SHRXQ        BX, burst_sets+sets_special+0(AX), SI
+	VMOVD        SI, X0
 	VPBROADCASTD X0, Y0
-	VPAND        constant37<>+0(SB), Y0, Y1
-	VPCMPEQD     constant37<>+0(SB), Y1, Y1
-	VPAND        (R12), Y1, Y1
-	VPAND        constant44<>+0(SB), Y1, Y1
-	VPSRLD       $8, Y0, Y0
-	VPAND        constant37<>+0(SB), Y0, Y0
-	VPCMPEQD     constant37<>+0(SB), Y0, Y0
-	VPAND        32(R12), Y0, Y0
-	VPAND        constant44<>+0(SB), Y0, Y0
-	VPADDD       Y0, Y1, Y0
-	VEXTRACTI128 $1, Y0, X1
-	VPADDD       X1, X0, X0
-	VPUNPCKHQDQ  X0, X0, X1
-	VPADDD       X1, X0, X0
-	VMOVQ        X0, R13
-	RORXQ        $32, R13, R11
-	ADDL         R13, R11
-	MOVWLZX      stack_payload+0(R10), R10
-	ADDQ         R10, DX
-	LEAQ         (R12)(DX*4), R10
-	MOVL         burst_packets+packets_size+0(AX)(R9*4), R12
-	NEGQ         DX
-	LEAQ         (R12)(DX*4), DX
-	MOVBLZX      (R10), R12
-	SHRQ         $4, R12
-	CMPQ         R12, $6
-	JNE          other3
-	MOVBEL       4(R10), R12
-	SHRQ         $16, R12
-	CMPQ         R12, $4
-	JCS          other3
-	ADDQ         $40, R12
-	CMPQ         R12, DX
-	JHI          other3
-	IMULQ        CX, R11
-	ADDQ         burst_compiled+compiled_key+0(AX), R11
-	XORQ         8(R10), R11
-	MOVQ         R11, DX
-	MULXQ        CX, DX, R11
-	XORQ         R11, DX
-	XORQ         16(R10), DX
-	MOVQ         DX, DX
-	MULXQ        CX, DX, R11
-	XORQ         R11, DX
-	XORQ         24(R10), DX
-	MOVQ         DX, DX
-	MULXQ        CX, DX, R11
-	XORQ         R11, DX
-	MOVBLZX      6(R10), R12
-	MOVL         40(R10), R13
-	ANDL         (BX)(R12*4), R13
-	MOVBEL       (R10), R11
-	ANDQ         $0xfffff, R11
-	SHLQ         $8, R11
-	ORQ          R12, R11
-	SHLQ         $32, R11
-	ORQ          R13, R11
-	XORQ         CX, R11
-	XORQ         32(R10), DX
-	MOVQ         DX, DX
-	MULXQ        R11, DX, R10
-	XORQ         R10, DX
-	IMULQ        CX, DX
-	SHRQ         $32, DX
-	MOVL         DX, burst_packets+packets_flow+0(AX)(R9*4)
+	VPAND        constant45<>+0(SB), Y0, Y0
+	VPCMPEQD     constant45<>+0(SB), Y0, Y0
+	VMOVDQU      burst_packets+packets_depth+0(AX)(BX*4), Y1
+	VMOVDQU      constant18<>+0(SB), Y2
+	VPSLLVD      burst_packets+packets_depth+0(AX)(BX*4), Y2, Y2
+	VPSUBD       constant18<>+0(SB), Y2, Y2
+	VPAND        burst_stacks+stacks_spans+entrySets_low+0(AX)(BX*4), Y0, Y3
+	VPANDN       Y2, Y3, Y2
+	VMOVDQU      Y2, burst_interim+interim_pending+0(AX)(BX*4)
+	VPAND        burst_duties+duties_headerWords+0(AX)(BX*4), Y0, Y2
+	VPADDD       Y1, Y2, Y1
+	VPSLLD       $2, Y1, Y1
+	VMOVDQU      Y1, burst_interim+interim_place+0(AX)(BX*4)
+	VMOVDQU      burst_packets+packets_size+0(AX)(BX*4), Y2
+	VPSUBD       Y1, Y2, Y1
+	VMOVDQU      Y1, burst_interim+interim_cell+0(AX)(BX*4)
+	VPXOR        X1, X1, X1
+	VMOVDQU      Y1, burst_interim+interim_given+0(AX)(BX*4)
+	VMOVDQU      burst_packets+packets_body+0(AX)(BX*8), Y1
+	VMOVDQU      burst_packets+packets_body+32(AX)(BX*8), Y2
+	VPBROADCASTQ burst_harmless+0(AX), Y3
+	SHRXQ        BX, CX, SI
+	VMOVD        SI, X4
+	VPBROADCASTD X4, Y4
+	VPAND        constant45<>+0(SB), Y4, Y4
+	VPCMPEQD     constant45<>+0(SB), Y4, Y4
+	VPMOVSXDQ    X4, Y5
+	VEXTRACTI128 $1, Y4, X4
+	VPMOVSXDQ    X4, Y4
+	VBLENDVPS    Y5, Y1, Y3, Y1
+	VMOVDQU      Y1, burst_interim+interim_node+0(AX)(BX*8)
+	VBLENDVPS    Y4, Y2, Y3, Y1
+	VMOVDQU      Y1, burst_interim+interim_node+32(AX)(BX*8)
+	VPAND        burst_stacks+stacks_entropy+entrySets_low+0(AX)(BX*4), Y0, Y0
+	VPCMPEQD     constant12<>+0(SB), Y0, Y0
+	VMOVDQU      burst_packets+packets_depth+0(AX)(BX*4), Y1
+	VPCMPGTD     constant47<>+0(SB), Y1, Y1
+	VPANDN       Y0, Y1, Y0
+	VMOVMSKPS    Y0, SI
+	SHLXQ        BX, SI, SI
+	ORQ          SI, DX
+	MOVQ         $-256, SI
+	SHLXQ        BX, SI, BX
+	ANDQ         BX, CX
+	JNE          group4
 
-next2:
-	TESTQ SI, SI
-	JNE   frame1
-	VZEROUPPER
-	RET
+joined2:
+	ANDNQ frames+8(FP), DX, CX
+	MOVQ  CX, others+16(FP)
+	ANDQ  frames+8(FP), DX
+	MOVQ  DX, CX
+	MOVQ  $0, BX
 
-other3:
-	MOVQ $0, DX
-	BTSQ R9, DX
-	ORQ  DX, others+16(FP)
-	JMP  next2
+round6:
+	TESTQ CX, CX
+	JEQ   summed5
+	MOVQ  $0, SI
+	CMPB  ·hasWideVectors+0(SB), $0
+	JEQ   narrow7
+	MOVQ  CX, DI
 
-DATA constant44<>+0(SB)/8, $0x00f0ffff00f0ffff
-DATA constant44<>+8(SB)/8, $0x00f0ffff00f0ffff
-DATA constant44<>+16(SB)/8, $0x00f0ffff00f0ffff
-DATA constant44<>+24(SB)/8, $0x00f0ffff00f0ffff
-GLOBL constant44<>(SB), RODATA|NOPTR, $32
-
-// func hashPlainAVX2(b *burst, frames set) (others set)
-TEXT ·hashPlainAVX2(SB), NOSPLIT, $0-24
-	MOVQ   b+0(FP), AX
-	MOVQ   $0, others+16(FP)
-	MOVQ   constant43<>+0(SB), CX
-	LEAQ   ·portMasks+0(SB), BX
-	LEAQ   constant45<>+32(SB), SI
-	MOVQ   frames+8(FP), DI
-	TZCNTQ DI, R8
-	MOVQ   burst_packets+packets_body+0(AX)(R8*8), R9
-	MOVL   burst_packets+packets_depth+0(AX)(R8*4), R10
-
-frame1:
-	MOVQ         R8, R11
-	BLSRQ        DI, DI
+group9:
 	TZCNTQ       DI, R8
-	MOVQ         R9, R13
-	MOVQ         burst_packets+packets_body+0(AX)(R8*8), R9
-	MOVQ         R10, R12
-	MOVL         burst_packets+packets_depth+0(AX)(R8*4), R10
-	MOVQ         burst_packets+packets_way+0(AX)(R11*8), DX
-	PREFETCHT0   (DX)
-	CMPQ         R12, $8
-	JHI          other3
-	LEAQ         (R13)(R12*4), DX
-	NEGQ         R12
-	VMOVDQU      (SI)(R12*4), Y0
-	VPAND        (R13), Y0, Y0
-	VEXTRACTI128 $1, Y0, X1
-	VPADDD       X1, X0, X0
-	VPUNPCKHQDQ  X0, X0, X1
-	VPADDD       X1, X0, X0
-	VMOVQ        X0, R14
-	RORXQ        $32, R14, R13
-	ADDL         R14, R13
-	MOVL         burst_packets+packets_size+0(AX)(R11*4), R14
-	LEAQ         (R14)(R12*4), R12
-	MOVBEQ       (DX), R14
-	ANDQ         constant46<>+0(SB), R14
-	XORQ         constant47<>+0(SB), R14
-	RORXQ        $32, R14, R14
-	CMPQ         R14, $24
-	JCS          other3
-	CMPQ         R14, R12
-	SETHI        burst_interim+interim_flags+0(AX)(R11*1)
-	IMULQ        CX, R13
-	ADDQ         burst_compiled+compiled_key+0(AX), R13
-	MOVBLZX      9(DX), R14
-	MOVL         20(DX), R12
-	ANDL         (BX)(R14*4), R12
-	SHLQ         $8, R12
-	XORQ         CX, R14
-	XORQ         R14, R12
-	XORQ         12(DX), R13
-	MOVQ         R13, DX
-	MULXQ        R12, DX, R12
-	XORQ         R12, DX
-	IMULQ        CX, DX
-	SHRQ         $32, DX
-	MOVL         DX, burst_packets+packets_flow+0(AX)(R11*4)
+	ANDQ         $-16, R8
+	VMOVDQU32    burst_interim+interim_pending+0(AX)(R8*4), Z0
+	VMOVDQU32    burst_interim+interim_given+0(AX)(R8*4), Z1
+	MOVQ         burst_interim+interim_node+0(AX)(R8*8), R9
+	VMOVDQU      (R9)(BX*1), X2
+	MOVQ         burst_interim+interim_node+32(AX)(R8*8), R9
+	VINSERTI32X4 $1, (R9)(BX*1), Z2, Z2
+	MOVQ         burst_interim+interim_node+64(AX)(R8*8), R9
+	VINSERTI32X4 $2, (R9)(BX*1), Z2, Z2
+	MOVQ         burst_interim+interim_node+96(AX)(R8*8), R9
+	VINSERTI32X4 $3, (R9)(BX*1), Z2, Z2
+	MOVQ         burst_interim+interim_node+8(AX)(R8*8), R9
+	VMOVDQU      (R9)(BX*1), X3
+	MOVQ         burst_interim+interim_node+40(AX)(R8*8), R9
+	VINSERTI32X4 $1, (R9)(BX*1), Z3, Z3
+	MOVQ         burst_interim+interim_node+72(AX)(R8*8), R9
+	VINSERTI32X4 $2, (R9)(BX*1), Z3, Z3
+	MOVQ         burst_interim+interim_node+104(AX)(R8*8), R9
+	VINSERTI32X4 $3, (R9)(BX*1), Z3, Z3
+	MOVQ         burst_interim+interim_node+16(AX)(R8*8), R9
+	VMOVDQU      (R9)(BX*1), X4
+	MOVQ         burst_interim+interim_node+48(AX)(R8*8), R9
+	VINSERTI32X4 $1, (R9)(BX*1), Z4, Z4
+	MOVQ         burst_interim+interim_node+80(AX)(R8*8), R9
+	VINSERTI32X4 $2, (R9)(BX*1), Z4, Z4
+	MOVQ         burst_interim+interim_node+112(AX)(R8*8), R9
+	VINSERTI32X4 $3, (R9)(BX*1), Z4, Z4
+	MOVQ         burst_interim+interim_node+24(AX)(R8*8), R9
+	VMOVDQU      (R9)(BX*1), X5
+	MOVQ         burst_interim+interim_node+56(AX)(R8*8), R9
+	VINSERTI32X4 $1, (R9)(BX*1), Z5, Z5
+	MOVQ         burst_interim+interim_node+88(AX)(R8*8), R9
+	VINSERTI32X4 $2, (R9)(BX*1), Z5, Z5
+	MOVQ         burst_interim+interim_node+120(AX)(R8*8), R9
+	VINSERTI32X4 $3, (R9)(BX*1), Z5, Z5
+	VPUNPCKLDQ   Z3, Z2, Z6
+	VPUNPCKLDQ   Z5, Z4, Z7
+	VPUNPCKLQDQ  Z7, Z6, Z8
+	VPUNPCKHQDQ  Z7, Z6, Z6
+	VPUNPCKHDQ   Z3, Z2, Z2
+	VPUNPCKHDQ   Z5, Z4, Z3
+	VPUNPCKLQDQ  Z3, Z2, Z4
+	VPUNPCKHQDQ  Z3, Z2, Z2
+	VPSLLD       $31, Z0, Z3
+	VPSRAD       $31, Z3, Z3
+	VPANDD.BCST  constant68<>+0(SB), Z3, Z3
+	VPANDD       Z8, Z3, Z3
+	VPADDD       Z3, Z1, Z1
+	VPSLLD       $30, Z0, Z3
+	VPSRAD       $31, Z3, Z3
+	VPANDD.BCST  constant68<>+0(SB), Z3, Z3
+	VPANDD       Z6, Z3, Z3
+	VPADDD       Z3, Z1, Z1
+	VPSLLD       $29, Z0, Z3
+	VPSRAD       $31, Z3, Z3
+	VPANDD.BCST  constant68<>+0(SB), Z3, Z3
+	VPANDD       Z4, Z3, Z3
+	VPADDD       Z3, Z1, Z1
+	VPSLLD       $28, Z0, Z3
+	VPSRAD       $31, Z3, Z3
+	VPANDD.BCST  constant68<>+0(SB), Z3, Z3
+	VPANDD       Z2, Z3, Z2
+	VPADDD       Z2, Z1, Z1
+	VMOVDQU32    Z1, burst_interim+interim_given+0(AX)(R8*4)
+	VPSRLD       $4, Z0, Z0
+	VMOVDQU32    Z0, burst_interim+interim_pending+0(AX)(R8*4)
+	VPTESTMD     Z0, Z0, K1
+	KMOVW        K1, R9
+	SHLXQ        R8, R9, R9
+	ORQ          R9, SI
+	MOVQ         $-65536, R9
+	SHLXQ        R8, R9, R8
+	ANDQ         R8, DI
+	JNE          group9
+	JMP          joined8
 
-next2:
-	TESTQ     DI, DI
-	JNE       frame1
-	VMOVDQU   burst_interim+interim_flags+32(AX), Y0
-	VPSLLD    $7, Y0, Y0
-	VPMOVMSKB Y0, CX
-	SHLQ      $32, CX
-	VMOVDQU   burst_interim+interim_flags+0(AX), Y0
-	VPSLLD    $7, Y0, Y0
-	VPMOVMSKB Y0, AX
-	ORQ       AX, CX
-	ANDQ      frames+8(FP), CX
-	ORQ       CX, others+16(FP)
-	VZEROUPPER
-	RET
+narrow7:
+	MOVQ CX, DI
 
-other3:
-	MOVQ $0, DX
-	BTSQ R11, DX
-	ORQ  DX, others+16(FP)
-	JMP  next2
+group10:
+	TZCNTQ      DI, R8
+	ANDQ        $-8, R8
+	VMOVDQU     burst_interim+interim_pending+0(AX)(R8*4), Y0
+	VMOVDQU     burst_interim+interim_given+0(AX)(R8*4), Y1
+	MOVQ        burst_interim+interim_node+0(AX)(R8*8), R9
+	VMOVDQU     (R9)(BX*1), X2
+	MOVQ        burst_interim+interim_node+32(AX)(R8*8), R9
+	VINSERTI128 $1, (R9)(BX*1), Y2, Y2
+	MOVQ        burst_interim+interim_node+8(AX)(R8*8), R9
+	VMOVDQU     (R9)(BX*1), X3
+	MOVQ        burst_interim+interim_node+40(AX)(R8*8), R9
+	VINSERTI128 $1, (R9)(BX*1), Y3, Y3
+	MOVQ        burst_interim+interim_node+16(AX)(R8*8), R9
+	VMOVDQU     (R9)(BX*1), X4
+	MOVQ        burst_interim+interim_node+48(AX)(R8*8), R9
+	VINSERTI128 $1, (R9)(BX*1), Y4, Y4
+	MOVQ        burst_interim+interim_node+24(AX)(R8*8), R9
+	VMOVDQU     (R9)(BX*1), X5
+	MOVQ        burst_interim+interim_node+56(AX)(R8*8), R9
+	VINSERTI128 $1, (R9)(BX*1), Y5, Y5
+	VPUNPCKLDQ  Y3, Y2, Y6
+	VPUNPCKLDQ  Y5, Y4, Y7
+	VPUNPCKLQDQ Y7, Y6, Y8
+	VPUNPCKHQDQ Y7, Y6, Y6
+	VPUNPCKHDQ  Y3, Y2, Y2
+	VPUNPCKHDQ  Y5, Y4, Y3
+	VPUNPCKLQDQ Y3, Y2, Y4
+	VPUNPCKHQDQ Y3, Y2, Y2
+	VPSLLD      $31, Y0, Y3
+	VPSRAD      $31, Y3, Y3
+	VPAND       constant68<>+0(SB), Y3, Y3
+	VPAND       Y8, Y3, Y3
+	VPADDD      Y3, Y1, Y1
+	VPSLLD      $30, Y0, Y3
+	VPSRAD      $31, Y3, Y3
+	VPAND       constant68<>+0(SB), Y3, Y3
+	VPAND       Y6, Y3, Y3
+	VPADDD      Y3, Y1, Y1
+	VPSLLD      $29, Y0, Y3
+	VPSRAD      $31, Y3, Y3
+	VPAND       constant68<>+0(SB), Y3, Y3
+	VPAND       Y4, Y3, Y3
+	VPADDD      Y3, Y1, Y1
+	VPSLLD      $28, Y0, Y3
+	VPSRAD      $31, Y3, Y3
+	VPAND       constant68<>+0(SB), Y3, Y3
+	VPAND       Y2, Y3, Y2
+	VPADDD      Y2, Y1, Y1
+	VMOVDQU     Y1, burst_interim+interim_given+0(AX)(R8*4)
+	VPSRLD      $4, Y0, Y0
+	VMOVDQU     Y0, burst_interim+interim_pending+0(AX)(R8*4)
+	VPCMPEQD    constant12<>+0(SB), Y0, Y0
+	VMOVMSKPS   Y0, R9
+	XORQ        $255, R9
+	SHLXQ       R8, R9, R9
+	ORQ         R9, SI
+	MOVQ        $-256, R9
+	SHLXQ       R8, R9, R8
+	ANDQ        R8, DI
+	JNE         group10
 
-DATA constant45<>+0(SB)/8, $0x00f0ffff00f0ffff
-DATA constant45<>+8(SB)/8, $0x00f0ffff00f0ffff
-DATA constant45<>+16(SB)/8, $0x00f0ffff00f0ffff
-DATA constant45<>+24(SB)/8, $0x00f0ffff00f0ffff
-DATA constant45<>+32(SB)/8, $0x0000000000000000
-DATA constant45<>+40(SB)/8, $0x0000000000000000
-DATA constant45<>+48(SB)/8, $0x0000000000000000
-DATA constant45<>+56(SB)/8, $0x0000000000000000
-GLOBL constant45<>(SB), RODATA|NOPTR, $64
+joined8:
+	ANDQ SI, CX
+	ADDQ $16, BX
+	JMP  round6
 
-DATA constant46<>+0(SB)/8, $0xff00ffff00003fff
-GLOBL constant46<>(SB), RODATA|NOPTR, $8
-
-DATA constant47<>+0(SB)/8, $0x4500000000000000
-GLOBL constant47<>(SB), RODATA|NOPTR, $8
-
-// func hashSpecialAVX2(b *burst, frames set) (others set)
-TEXT ·hashSpecialAVX2(SB), NOSPLIT, $0-24
-	MOVQ   b+0(FP), AX
-	MOVQ   $0, others+16(FP)
-	MOVQ   constant43<>+0(SB), CX
+summed5:
+	MOVQ   constant67<>+0(SB), CX
 	LEAQ   ·portMasks+0(SB), BX
-	MOVQ   frames+8(FP), SI
+	CMPQ   DX, $0
+	JEQ    skip11
+	MOVQ   DX, SI
 	TZCNTQ SI, DI
 	MOVQ   burst_packets+packets_body+0(AX)(DI*8), R8
-	MOVL   burst_packets+packets_depth+0(AX)(DI*4), R9
+	MOVL   burst_interim+interim_place+0(AX)(DI*4), R9
 
-frame1:
-	MOVQ         DI, R10
-	BLSRQ        SI, SI
-	TZCNTQ       SI, DI
-	MOVQ         R8, R12
-	MOVQ         burst_packets+packets_body+0(AX)(DI*8), R8
-	MOVQ         R9, R11
-	MOVL         burst_packets+packets_depth+0(AX)(DI*4), R9
-	MOVQ         burst_packets+packets_way+0(AX)(R10*8), DX
-	PREFETCHT0   (DX)
-	MOVQ         R10, DX
-	MOVQ         burst_sets+sets_alike+0(AX), R13
-	BTQ          R10, R13
-	CMOVQCS      burst_sets+sets_leader+0(AX), DX
-	RORXQ        $61, DX, DX
-	LEAQ         burst_stacks+0(AX)(DX*8), R13
-	MOVQ         burst_sets+sets_special+0(AX), DX
-	BTQ          R10, DX
-	LEAQ         constant13<>+0(SB), DX
-	CMOVQCC      DX, R13
-	CMPQ         R11, $16
-	JHI          other3
-	MOVQ         stack_spans+0(R13), DX
-	NOTQ         DX
-	BZHIQ        R11, DX, DX
-	VMOVD        DX, X0
-	VPBROADCASTD X0, Y0
-	VPAND        constant37<>+0(SB), Y0, Y1
-	VPCMPEQD     constant37<>+0(SB), Y1, Y1
-	VPAND        (R12), Y1, Y1
-	VPAND        constant44<>+0(SB), Y1, Y1
-	VPSRLD       $8, Y0, Y0
-	VPAND        constant37<>+0(SB), Y0, Y0
-	VPCMPEQD     constant37<>+0(SB), Y0, Y0
-	VPAND        32(R12), Y0, Y0
-	VPAND        constant44<>+0(SB), Y0, Y0
-	VPADDD       Y0, Y1, Y0
-	VEXTRACTI128 $1, Y0, X1
-	VPADDD       X1, X0, X0
-	VPUNPCKHQDQ  X0, X0, X1
-	VPADDD       X1, X0, X0
-	VMOVQ        X0, R14
-	RORXQ        $32, R14, DX
-	ADDL         R14, DX
-	MOVWLZX      stack_payload+0(R13), R13
-	ADDQ         R13, R11
-	LEAQ         (R12)(R11*4), R12
-	MOVL         burst_packets+packets_size+0(AX)(R10*4), R13
-	NEGQ         R11
-	LEAQ         (R13)(R11*4), R11
-	MOVBEQ       (R12), R13
-	ANDQ         constant46<>+0(SB), R13
-	XORQ         constant47<>+0(SB), R13
-	RORXQ        $32, R13, R13
-	CMPQ         R13, $24
-	JCS          other3
-	CMPQ         R13, R11
-	SETHI        burst_interim+interim_flags+0(AX)(R10*1)
-	IMULQ        CX, DX
-	ADDQ         burst_compiled+compiled_key+0(AX), DX
-	MOVBLZX      9(R12), R13
-	MOVL         20(R12), R11
-	ANDL         (BX)(R13*4), R11
-	SHLQ         $8, R11
-	XORQ         CX, R13
-	XORQ         R13, R11
-	XORQ         12(R12), DX
-	MOVQ         DX, DX
-	MULXQ        R11, DX, R11
-	XORQ         R11, DX
-	IMULQ        CX, DX
-	SHRQ         $32, DX
-	MOVL         DX, burst_packets+packets_flow+0(AX)(R10*4)
+frame12:
+	MOVQ    DI, R10
+	BLSRQ   SI, SI
+	TZCNTQ  SI, DI
+	MOVQ    R8, DX
+	MOVQ    burst_packets+packets_body+0(AX)(DI*8), R8
+	MOVQ    R9, R11
+	MOVL    burst_interim+interim_place+0(AX)(DI*4), R9
+	ADDQ    R11, DX
+	MOVBEQ  (DX), R11
+	ANDQ    constant69<>+0(SB), R11
+	XORQ    constant70<>+0(SB), R11
+	RORXQ   $32, R11, R11
+	CMPQ    R11, $24
+	JCS     other14
+	MOVL    burst_interim+interim_cell+0(AX)(R10*4), R12
+	CMPQ    R11, R12
+	SETHI   burst_interim+interim_flags+0(AX)(R10*1)
+	MOVL    burst_interim+interim_given+0(AX)(R10*4), R12
+	IMULQ   CX, R12
+	ADDQ    burst_compiled+compiled_key+0(AX), R12
+	MOVBLZX 9(DX), R13
+	MOVL    20(DX), R11
+	ANDL    (BX)(R13*4), R11
+	SHLQ    $8, R11
+	XORQ    CX, R13
+	XORQ    R13, R11
+	XORQ    12(DX), R12
+	MOVQ    R12, DX
+	MULXQ   R11, DX, R11
+	XORQ    R11, DX
+	IMULQ   CX, DX
+	SHRQ    $32, DX
+	MOVL    DX, burst_packets+packets_flow+0(AX)(R10*4)
 
-next2:
-	TESTQ     SI, SI
-	JNE       frame1
+next13:
+	TESTQ SI, SI
+	JNE   frame12
+
+skip11:
+	MOVQ      others+16(FP), DX
+	ANDNQ     frames+8(FP), DX, DX
 	VMOVDQU   burst_interim+interim_flags+32(AX), Y0
 	VPSLLD    $7, Y0, Y0
-	VPMOVMSKB Y0, CX
-	SHLQ      $32, CX
+	VPMOVMSKB Y0, SI
+	SHLQ      $32, SI
 	VMOVDQU   burst_interim+interim_flags+0(AX), Y0
 	VPSLLD    $7, Y0, Y0
-	VPMOVMSKB Y0, AX
-	ORQ       AX, CX
-	ANDQ      frames+8(FP), CX
-	ORQ       CX, others+16(FP)
+	VPMOVMSKB Y0, DI
+	ORQ       DI, SI
+	ANDQ      DX, SI
+	CMPQ      SI, $0
+	JEQ       skip15
+
+frame17:
+	TZCNTQ  SI, DI
+	MOVQ    burst_packets+packets_body+0(AX)(DI*8), R8
+	MOVL    burst_interim+interim_place+0(AX)(DI*4), DX
+	ADDQ    DX, R8
+	MOVBLZX (R8), DX
+	SHRQ    $4, DX
+	CMPQ    DX, $6
+	JNE     other18
+	MOVBEL  4(R8), DX
+	SHRQ    $16, DX
+	CMPQ    DX, $4
+	JCS     other18
+	ADDQ    $40, DX
+	CMPL    DX, burst_interim+interim_cell+0(AX)(DI*4)
+	JHI     other18
+	MOVL    burst_interim+interim_given+0(AX)(DI*4), DX
+	IMULQ   CX, DX
+	ADDQ    burst_compiled+compiled_key+0(AX), DX
+	XORQ    8(R8), DX
+	MOVQ    DX, DX
+	MULXQ   CX, DX, R9
+	XORQ    R9, DX
+	XORQ    16(R8), DX
+	MOVQ    DX, DX
+	MULXQ   CX, DX, R9
+	XORQ    R9, DX
+	XORQ    24(R8), DX
+	MOVQ    DX, DX
+	MULXQ   CX, DX, R9
+	XORQ    R9, DX
+	MOVBLZX 6(R8), R10
+	MOVL    40(R8), R11
+	ANDL    (BX)(R10*4), R11
+	MOVBEL  (R8), R9
+	ANDQ    $0xfffff, R9
+	SHLQ    $8, R9
+	ORQ     R10, R9
+	SHLQ    $32, R9
+	ORQ     R11, R9
+	XORQ    CX, R9
+	XORQ    32(R8), DX
+	MOVQ    DX, DX
+	MULXQ   R9, DX, R8
+	XORQ    R8, DX
+	IMULQ   CX, DX
+	SHRQ    $32, DX
+	MOVL    DX, burst_packets+packets_flow+0(AX)(DI*4)
+
+next16:
+	BLSRQ SI, SI
+	JNE   frame17
+
+skip15:
 	VZEROUPPER
 	RET
 
-other3:
+other14:
 	MOVQ $0, DX
 	BTSQ R10, DX
 	ORQ  DX, others+16(FP)
-	JMP  next2
+	JMP  next13
+
+other18:
+	BLSIQ SI, DX
+	ORQ   DX, others+16(FP)
+	JMP   next16
+
+DATA constant68<>+0(SB)/8, $0x00f0ffff00f0ffff
+DATA constant68<>+8(SB)/8, $0x00f0ffff00f0ffff
+DATA constant68<>+16(SB)/8, $0x00f0ffff00f0ffff
+DATA constant68<>+24(SB)/8, $0x00f0ffff00f0ffff
+GLOBL constant68<>(SB), RODATA|NOPTR, $32
+
+DATA constant69<>+0(SB)/8, $0xff00ffff00003fff
+GLOBL constant69<>(SB), RODATA|NOPTR, $8
+
+DATA constant70<>+0(SB)/8, $0x4500000000000000
+GLOBL constant70<>(SB), RODATA|NOPTR, $8
 
 // func takeSharesAVX2(b *burst, frames set) (others set)
 TEXT ·takeSharesAVX2(SB), NOSPLIT, $0-24
@@ -3447,14 +6007,15 @@ TEXT ·takeSharesAVX2(SB), NOSPLIT, $0-24
 	MOVQ   burst_wayKinds+0(AX), BX
 	MOVQ   frames+8(FP), SI
 	TZCNTQ SI, DI
-	MOVQ   burst_packets+packets_way+0(AX)(DI*8), R8
+	MOVL   burst_packets+packets_way+0(AX)(DI*4), R8
 
 frame1:
 	MOVQ    DI, R9
 	BLSRQ   SI, SI
 	TZCNTQ  SI, DI
 	MOVQ    R8, R10
-	MOVQ    burst_packets+packets_way+0(AX)(DI*8), R8
+	MOVL    burst_packets+packets_way+0(AX)(DI*4), R8
+	ADDQ    CX, R10
 	MOVWLZX 48(R10), R11
 	MOVQ    56(R10), R12
 	TESTQ   R11, R11
@@ -3468,13 +6029,12 @@ frame1:
 	MOVL    4(R12)(R10*8), R10
 	CMPQ    R11, DX
 	JCC     other3
-	CMPB    (BX)(R11*1), $0
-	JEQ     other3
 	MOVBLZX (BX)(R11*1), R12
-	MOVB    R12, burst_interim+interim_sorts+0(AX)(R9*1)
+	CMPQ    R12, $0
+	JEQ     other3
 	SHLQ    $6, R11
-	ADDQ    CX, R11
-	MOVQ    R11, burst_packets+packets_way+0(AX)(R9*8)
+	MOVL    R11, burst_packets+packets_way+0(AX)(R9*4)
+	MOVB    R12, burst_interim+interim_sorts+0(AX)(R9*1)
 	CMPQ    R10, $0x100000
 	CMOVLEQ burst_packets+packets_out+0(AX)(R9*4), R10
 	MOVL    R10, burst_packets+packets_out+0(AX)(R9*4)
@@ -3485,7 +6045,7 @@ next2:
 	MOVQ  others+16(FP), CX
 	ANDNQ frames+8(FP), CX, CX
 	MOVQ  $0, DX
-	VPXOR Y0, Y0, Y0
+	VPXOR X0, X0, X0
 
 kind4:
 	VPCMPEQB  burst_interim+interim_sorts+32(AX), Y0, Y1
@@ -3496,7 +6056,7 @@ kind4:
 	ORQ       SI, BX
 	ANDQ      CX, BX
 	ORQ       BX, burst_sets+sets_byKind+0(AX)(DX*8)
-	VPADDB    constant40<>+0(SB), Y0, Y0
+	VPADDB    constant46<>+0(SB), Y0, Y0
 	ADDQ      $1, DX
 	XORQ      BX, CX
 	JNE       kind4
@@ -3510,13 +6070,73 @@ other3:
 	JMP  next2
 
 // func swapOrPopAVX2(b *burst, frames set) (others set, bare set)
-TEXT ·swapOrPopAVX2(SB), NOSPLIT, $0-32
+TEXT ·swapOrPopAVX2(SB), NOSPLIT, $8-32
 	MOVQ b+0(FP), AX
 	MOVQ $0, CX
 	MOVQ $0, DX
+	CMPB ·hasWideVectors+0(SB), $0
+	JEQ  narrow1
 	MOVQ frames+8(FP), BX
 
-group1:
+group3:
+	TZCNTQ        BX, SI
+	ANDQ          $-16, SI
+	VMOVDQU32     burst_packets+packets_cut+0(AX)(SI*4), Z0
+	VPSLLD        $2, Z0, Z0
+	VPMOVZXDQ     Y0, Z1
+	VEXTRACTI64X4 $1, Z0, Y2
+	VPMOVZXDQ     Y2, Z2
+	VPADDQ        burst_packets+packets_body+0(AX)(SI*8), Z1, Z1
+	VPADDQ        burst_packets+packets_body+64(AX)(SI*8), Z2, Z2
+	VMOVDQU32     burst_packets+packets_size+0(AX)(SI*4), Z3
+	VPSUBD        Z0, Z3, Z0
+	VMOVDQU32     Z1, burst_interim+interim_node+0(AX)(SI*8)
+	VMOVDQU32     Z2, burst_interim+interim_node+64(AX)(SI*8)
+	VMOVDQU32     Z0, burst_interim+interim_cell+0(AX)(SI*4)
+	VMOVDQU32     burst_packets+packets_incoming+0(AX)(SI*4), Z0
+	VMOVDQU32     burst_packets+packets_handling+0(AX)(SI*4), Z1
+	VPSRLD        $8, Z1, Z1
+	VPERMD        burst_compiled+compiled_pipeTTL+0(AX), Z1, Z1
+	VMOVDQU32     burst_packets+packets_cut+0(AX)(SI*4), Z2
+	VPCMPEQD      burst_packets+packets_depth+0(AX)(SI*4), Z2, K1
+	KMOVW         K1, DI
+	SHLXQ         SI, DI, DI
+	ORQ           DI, CX
+	VPANDD.BCST   constant71<>+0(SB), Z0, Z2
+	VPCMPEQD.BCST constant12<>+0(SB), Z2, K1
+	KMOVW         K1, DI
+	SHLXQ         SI, DI, DI
+	ORQ           DI, DX
+	VMOVDQU32     burst_packets+packets_handling+0(AX)(SI*4), Z2
+	VPANDD.BCST   constant26<>+0(SB), Z2, Z2
+	VPCMPEQD.BCST constant18<>+0(SB), Z2, K1
+	VPCMPGTD.BCST constant12<>+0(SB), Z1, K2
+	VPMOVM2D      K2, Z2
+	VPORD.BCST    constant72<>+0(SB), Z2, Z2
+	VPBROADCASTD  constant73<>+0(SB), Z3
+	VPBLENDMD     Z3, Z2, K1, Z2
+	VMOVDQU32     burst_packets+packets_out+0(AX)(SI*4), Z3
+	VPSLLD        $12, Z3, Z3
+	VPSUBD.BCST   constant18<>+0(SB), Z0, Z0
+	VPANDD.BCST   constant74<>+0(SB), Z0, Z0
+	VPORD         Z0, Z3, Z0
+	VPANDND       Z0, Z2, Z0
+	VPSHUFB       constant5<>+0(SB), Z2, Z2
+	VMOVDQU32     Z2, burst_interim+interim_unchanged+0(AX)(SI*4)
+	VPSHUFB       constant5<>+0(SB), Z0, Z0
+	VMOVDQU32     Z0, burst_interim+interim_given+0(AX)(SI*4)
+	VPSLLD        $24, Z1, Z0
+	VMOVDQU32     Z0, burst_interim+interim_piped+0(AX)(SI*4)
+	MOVQ          $-65536, DI
+	SHLXQ         SI, DI, SI
+	ANDQ          SI, BX
+	JNE           group3
+	JMP           joined2
+
+narrow1:
+	MOVQ frames+8(FP), BX
+
+group4:
 	TZCNTQ       BX, SI
 	ANDQ         $-8, SI
 	VMOVDQU      burst_packets+packets_cut+0(AX)(SI*4), Y0
@@ -3540,150 +6160,311 @@ group1:
 	VMOVMSKPS    Y2, DI
 	SHLXQ        SI, DI, DI
 	ORQ          DI, CX
-	VPAND        constant48<>+0(SB), Y0, Y2
+	VPAND        constant71<>+0(SB), Y0, Y2
 	VPCMPEQD     constant12<>+0(SB), Y2, Y2
 	VMOVMSKPS    Y2, DI
 	SHLXQ        SI, DI, DI
 	ORQ          DI, DX
 	VMOVDQU      burst_packets+packets_handling+0(AX)(SI*4), Y2
-	VPAND        constant20<>+0(SB), Y2, Y2
-	VPCMPEQD     constant3<>+0(SB), Y2, Y2
+	VPAND        constant26<>+0(SB), Y2, Y2
+	VPCMPEQD     constant18<>+0(SB), Y2, Y2
 	VPCMPGTD     constant12<>+0(SB), Y1, Y3
-	VPOR         constant49<>+0(SB), Y3, Y3
-	VBLENDVPS    Y2, constant50<>+0(SB), Y3, Y2
+	VPOR         constant72<>+0(SB), Y3, Y3
+	VBLENDVPS    Y2, constant73<>+0(SB), Y3, Y2
 	VMOVDQU      burst_packets+packets_out+0(AX)(SI*4), Y3
 	VPSLLD       $12, Y3, Y3
-	VPSUBD       constant3<>+0(SB), Y0, Y0
-	VPAND        constant51<>+0(SB), Y0, Y0
+	VPSUBD       constant18<>+0(SB), Y0, Y0
+	VPAND        constant74<>+0(SB), Y0, Y0
 	VPOR         Y0, Y3, Y0
 	VPANDN       Y0, Y2, Y0
-	VPSHUFB      constant7<>+0(SB), Y2, Y2
-	VMOVDQU      Y2, burst_interim+interim_kept+0(AX)(SI*4)
-	VPSHUFB      constant7<>+0(SB), Y0, Y0
+	VPSHUFB      constant19<>+0(SB), Y2, Y2
+	VMOVDQU      Y2, burst_interim+interim_unchanged+0(AX)(SI*4)
+	VPSHUFB      constant19<>+0(SB), Y0, Y0
 	VMOVDQU      Y0, burst_interim+interim_given+0(AX)(SI*4)
 	VPSLLD       $24, Y1, Y0
 	VMOVDQU      Y0, burst_interim+interim_piped+0(AX)(SI*4)
 	MOVQ         $-256, DI
 	SHLXQ        SI, DI, SI
 	ANDQ         SI, BX
-	JNE          group1
-	ANDQ         frames+8(FP), CX
-	MOVQ         CX, bare+24(FP)
-	ANDNQ        frames+8(FP), CX, CX
-	ANDQ         CX, DX
-	MOVQ         DX, others+16(FP)
-	XORQ         DX, CX
-	MOVQ         burst_node+0(AX), DX
-	CMPQ         CX, $0
-	JEQ          skip2
-	TZCNTQ       CX, BX
-	MOVQ         burst_packets+packets_way+0(AX)(BX*8), SI
-	MOVQ         burst_interim+interim_node+0(AX)(BX*8), DI
-	MOVQ         burst_frames+0(AX)(BX*8), R8
+	JNE          group4
 
-frame3:
-	MOVQ    BX, R9
+joined2:
+	ANDQ   frames+8(FP), CX
+	MOVQ   CX, bare+24(FP)
+	ANDNQ  frames+8(FP), CX, CX
+	ANDQ   CX, DX
+	MOVQ   DX, others+16(FP)
+	XORQ   DX, CX
+	MOVQ   burst_node+0(AX), DX
+	MOVQ   burst_ways+0(AX), BX
+	CMPQ   CX, $0
+	JEQ    skip5
+	TZCNTQ CX, SI
+	MOVL   burst_packets+packets_way+0(AX)(SI*4), DI
+	MOVQ   burst_interim+interim_node+0(AX)(SI*8), R8
+
+frame6:
+	MOVQ    SI, R9
 	BLSRQ   CX, CX
-	TZCNTQ  CX, BX
-	MOVQ    SI, R10
-	MOVQ    burst_packets+packets_way+0(AX)(BX*8), SI
-	MOVQ    DI, R11
-	MOVQ    burst_interim+interim_node+0(AX)(BX*8), DI
-	MOVQ    R8, R12
-	MOVQ    burst_frames+0(AX)(BX*8), R8
-	MOVL    burst_interim+interim_cell+0(AX)(R9*4), R13
-	CMPW    R13, 44(R10)
-	JHI     other5
-	MOVL    (R11), R14
-	ANDL    burst_interim+interim_kept+0(AX)(R9*4), R14
-	ORL     burst_interim+interim_given+0(AX)(R9*4), R14
-	VMOVDQU 10(R10), X0
-	VMOVDQU X0, -14(R11)
-	MOVL    R14, (R11)
-	LEAQ    14(R13), R9
-	LEAQ    -14(R11), R13
-	CMPB    46(R10), $14
-	JNE     tags8
+	TZCNTQ  CX, SI
+	MOVQ    DI, R10
+	MOVL    burst_packets+packets_way+0(AX)(SI*4), DI
+	MOVQ    R8, R11
+	MOVQ    burst_interim+interim_node+0(AX)(SI*8), R8
+	ADDQ    BX, R10
+	MOVL    burst_interim+interim_cell+0(AX)(R9*4), R12
+	CMPW    R12, 44(R10)
+	JHI     other8
+	MOVL    (R11), R13
+	ANDL    burst_interim+interim_unchanged+0(AX)(R9*4), R13
+	ORL     burst_interim+interim_given+0(AX)(R9*4), R13
+	MOVBLZX 46(R10), R14
+	MOVQ    R14, R15
+	NEGQ    R15
+	LEAQ    (R11)(R15*1), BP
+	VMOVDQU 24(R10)(R15*1), X0
+	VMOVDQU X0, (BP)
+	MOVQ    16(R10), R15
+	MOVQ    R15, -8(R11)
+	MOVL    R13, (R11)
+	ADDQ    R12, R14
+	MOVQ    burst_frames+0(AX)(R9*8), R9
+	CMPQ    R14, $60
+	JCS     pad10
 
-tagged6:
-	CMPQ R9, $60
-	JCS  pad9
+padded9:
+	SUBQ  (R9), BP
+	MOVW  BP, 16(R9)
+	RORXQ $32, R14, R11
+	ORQ   R14, R11
+	MOVQ  R11, 36(R9)
+	MOVL  40(R10), R10
+	MOVL  R10, 44(R9)
+	SHRQ  $16, R10
+	BTSQ  $40, R14
+	ADDQ  R14, 74296(DX)(R10*8)
 
-padded7:
-	SUBQ (R12), R13
-	MOVW R13, 16(R12)
-	MOVL R9, 36(R12)
-	MOVW R9, 40(R12)
-	MOVL 40(R10), R10
-	MOVL R10, 44(R12)
-	SHRQ $12, R10
-	ANDQ $0xfff0, R10
-	ADDQ $1, 8760(DX)(R10*1)
-	ADDQ R9, 8768(DX)(R10*1)
-
-next4:
+next7:
 	TESTQ CX, CX
-	JNE   frame3
+	JNE   frame6
 
-skip2:
+skip5:
 	VZEROUPPER
 	RET
 
-other5:
+other8:
 	MOVQ $0, R10
 	BTSQ R9, R10
 	ORQ  R10, others+16(FP)
-	JMP  next4
+	JMP  next7
 
-tags8:
-	MOVQ    2(R10), R14
-	MOVQ    R14, -22(R11)
-	MOVBLZX 46(R10), R11
-	SUBQ    $14, R11
-	ADDQ    R11, R9
-	SUBQ    R11, R13
-	JMP     tagged6
+pad10:
+	VPXOR   X0, X0, X0
+	VMOVDQU X0, (BP)(R14*1)
+	VMOVDQU X0, 16(BP)(R14*1)
+	VMOVDQU X0, 32(BP)(R14*1)
+	MOVQ    $60, R14
+	JMP     padded9
 
-pad9:
-	VPXOR   Y0, Y0, Y0
-	VMOVDQU X0, (R13)(R9*1)
-	VMOVDQU X0, 16(R13)(R9*1)
-	VMOVDQU X0, 32(R13)(R9*1)
-	MOVQ    $60, R9
-	JMP     padded7
+DATA constant71<>+0(SB)/8, $0x000000fe000000fe
+DATA constant71<>+8(SB)/8, $0x000000fe000000fe
+DATA constant71<>+16(SB)/8, $0x000000fe000000fe
+DATA constant71<>+24(SB)/8, $0x000000fe000000fe
+GLOBL constant71<>(SB), RODATA|NOPTR, $32
 
-DATA constant48<>+0(SB)/8, $0x000000fe000000fe
-DATA constant48<>+8(SB)/8, $0x000000fe000000fe
-DATA constant48<>+16(SB)/8, $0x000000fe000000fe
-DATA constant48<>+24(SB)/8, $0x000000fe000000fe
-GLOBL constant48<>(SB), RODATA|NOPTR, $32
+DATA constant72<>+0(SB)/8, $0xfffff100fffff100
+DATA constant72<>+8(SB)/8, $0xfffff100fffff100
+DATA constant72<>+16(SB)/8, $0xfffff100fffff100
+DATA constant72<>+24(SB)/8, $0xfffff100fffff100
+GLOBL constant72<>(SB), RODATA|NOPTR, $32
 
-DATA constant49<>+0(SB)/8, $0xfffff100fffff100
-DATA constant49<>+8(SB)/8, $0xfffff100fffff100
-DATA constant49<>+16(SB)/8, $0xfffff100fffff100
-DATA constant49<>+24(SB)/8, $0xfffff100fffff100
-GLOBL constant49<>(SB), RODATA|NOPTR, $32
+DATA constant73<>+0(SB)/8, $0x0000010000000100
+DATA constant73<>+8(SB)/8, $0x0000010000000100
+DATA constant73<>+16(SB)/8, $0x0000010000000100
+DATA constant73<>+24(SB)/8, $0x0000010000000100
+GLOBL constant73<>(SB), RODATA|NOPTR, $32
 
-DATA constant50<>+0(SB)/8, $0x0000010000000100
-DATA constant50<>+8(SB)/8, $0x0000010000000100
-DATA constant50<>+16(SB)/8, $0x0000010000000100
-DATA constant50<>+24(SB)/8, $0x0000010000000100
-GLOBL constant50<>(SB), RODATA|NOPTR, $32
+DATA constant74<>+0(SB)/8, $0x00000eff00000eff
+DATA constant74<>+8(SB)/8, $0x00000eff00000eff
+DATA constant74<>+16(SB)/8, $0x00000eff00000eff
+DATA constant74<>+24(SB)/8, $0x00000eff00000eff
+GLOBL constant74<>(SB), RODATA|NOPTR, $32
 
-DATA constant51<>+0(SB)/8, $0x00000eff00000eff
-DATA constant51<>+8(SB)/8, $0x00000eff00000eff
-DATA constant51<>+16(SB)/8, $0x00000eff00000eff
-DATA constant51<>+24(SB)/8, $0x00000eff00000eff
-GLOBL constant51<>(SB), RODATA|NOPTR, $32
+// func locateHopByHopAVX2(b *burst, frames set) (tall set, found set)
+TEXT ·locateHopByHopAVX2(SB), NOSPLIT, $0-32
+	MOVQ b+0(FP), AX
+	MOVQ $0, CX
+	MOVQ $0, DX
+	CMPB ·hasWideVectors+0(SB), $0
+	JEQ  narrow1
+	MOVQ frames+8(FP), BX
+
+group3:
+	TZCNTQ        BX, SI
+	ANDQ          $-16, SI
+	SHRXQ         SI, burst_sets+sets_special+0(AX), DI
+	KMOVW         DI, K1
+	VMOVDQU32     burst_stacks+stacks_inScope+entrySets_low+640(AX)(SI*4), Z0
+	VMOVDQU32.Z   Z0, K1, Z0
+	VPSRLVD       burst_packets+packets_cut+0(AX)(SI*4), Z0, Z0
+	VPXOR         X1, X1, X1
+	VPSUBD        Z0, Z1, Z1
+	VPANDD        Z0, Z1, Z1
+	VPADDD        Z0, Z1, Z1
+	VPANDND       Z0, Z1, Z0
+	VPXOR         X1, X1, X1
+	VPSUBD        Z0, Z1, Z1
+	VPANDD        Z0, Z1, Z1
+	VPSRLD        $1, Z1, Z2
+	VCVTDQ2PS     Z2, Z2
+	VPSRLD        $23, Z2, Z2
+	VPSUBUSW      constant10<>+0(SB), Z2, Z2
+	VMOVDQU32     Z2, burst_packets+packets_hopByHopAt+0(AX)(SI*4)
+	VPADDD        Z1, Z0, Z1
+	VCVTDQ2PS     Z1, Z1
+	VPSRLD        $23, Z1, Z1
+	VPSUBUSW      constant10<>+0(SB), Z1, Z1
+	VPSUBD        Z2, Z1, Z1
+	VMOVDQU32     Z1, burst_packets+packets_hopByHopLength+0(AX)(SI*4)
+	VMOVDQU32     burst_packets+packets_depth+0(AX)(SI*4), Z1
+	VPCMPGTD.BCST constant47<>+0(SB), Z1, K1
+	KMOVW         K1, DI
+	SHLXQ         SI, DI, DI
+	ORQ           DI, CX
+	VPTESTMD      Z0, Z0, K1
+	KMOVW         K1, DI
+	SHLXQ         SI, DI, DI
+	ORQ           DI, DX
+	MOVQ          $-65536, DI
+	SHLXQ         SI, DI, SI
+	ANDQ          SI, BX
+	JNE           group3
+	JMP           joined2
+
+narrow1:
+	MOVQ frames+8(FP), BX
+
+group4:
+	TZCNTQ       BX, SI
+	ANDQ         $-8, SI
+	SHRXQ        SI, burst_sets+sets_special+0(AX), DI
+	VMOVD        DI, X0
+	VPBROADCASTD X0, Y0
+	VPAND        constant45<>+0(SB), Y0, Y0
+	VPCMPEQD     constant45<>+0(SB), Y0, Y0
+	VPAND        burst_stacks+stacks_inScope+entrySets_low+640(AX)(SI*4), Y0, Y0
+	VPSRLVD      burst_packets+packets_cut+0(AX)(SI*4), Y0, Y0
+	VPXOR        X1, X1, X1
+	VPSUBD       Y0, Y1, Y1
+	VPAND        Y0, Y1, Y1
+	VPADDD       Y0, Y1, Y1
+	VPANDN       Y0, Y1, Y0
+	VPXOR        X1, X1, X1
+	VPSUBD       Y0, Y1, Y1
+	VPAND        Y0, Y1, Y1
+	VPSRLD       $1, Y1, Y2
+	VCVTDQ2PS    Y2, Y2
+	VPSRLD       $23, Y2, Y2
+	VPSUBUSW     constant20<>+0(SB), Y2, Y2
+	VMOVDQU      Y2, burst_packets+packets_hopByHopAt+0(AX)(SI*4)
+	VPADDD       Y1, Y0, Y1
+	VCVTDQ2PS    Y1, Y1
+	VPSRLD       $23, Y1, Y1
+	VPSUBUSW     constant20<>+0(SB), Y1, Y1
+	VPSUBD       Y2, Y1, Y1
+	VMOVDQU      Y1, burst_packets+packets_hopByHopLength+0(AX)(SI*4)
+	VMOVDQU      burst_packets+packets_depth+0(AX)(SI*4), Y1
+	VPCMPGTD     constant47<>+0(SB), Y1, Y1
+	VMOVMSKPS    Y1, DI
+	SHLXQ        SI, DI, DI
+	ORQ          DI, CX
+	VPCMPEQD     constant12<>+0(SB), Y0, Y0
+	VMOVMSKPS    Y0, DI
+	XORQ         $255, DI
+	SHLXQ        SI, DI, DI
+	ORQ          DI, DX
+	MOVQ         $-256, DI
+	SHLXQ        SI, DI, SI
+	ANDQ         SI, BX
+	JNE          group4
+
+joined2:
+	ANDQ  frames+8(FP), CX
+	MOVQ  CX, tall+16(FP)
+	ANDQ  frames+8(FP), DX
+	ANDNQ DX, CX, DX
+	MOVQ  DX, found+24(FP)
+	VZEROUPPER
+	RET
 
 // func pushOntoStacksAVX2(b *burst, frames set) (others set, bare set)
 TEXT ·pushOntoStacksAVX2(SB), NOSPLIT, $0-32
 	MOVQ b+0(FP), AX
 	MOVQ $0, CX
 	MOVQ $0, DX
+	CMPB ·hasWideVectors+0(SB), $0
+	JEQ  narrow1
 	MOVQ frames+8(FP), BX
 
-group1:
+group3:
+	TZCNTQ        BX, SI
+	ANDQ          $-16, SI
+	VMOVDQU32     burst_packets+packets_cut+0(AX)(SI*4), Z0
+	VPSLLD        $2, Z0, Z0
+	VPMOVZXDQ     Y0, Z1
+	VEXTRACTI64X4 $1, Z0, Y2
+	VPMOVZXDQ     Y2, Z2
+	VPADDQ        burst_packets+packets_body+0(AX)(SI*8), Z1, Z1
+	VPADDQ        burst_packets+packets_body+64(AX)(SI*8), Z2, Z2
+	VMOVDQU32     burst_packets+packets_size+0(AX)(SI*4), Z3
+	VPSUBD        Z0, Z3, Z0
+	VMOVDQU32     Z1, burst_interim+interim_node+0(AX)(SI*8)
+	VMOVDQU32     Z2, burst_interim+interim_node+64(AX)(SI*8)
+	VMOVDQU32     Z0, burst_interim+interim_cell+0(AX)(SI*4)
+	VMOVDQU32     burst_packets+packets_incoming+0(AX)(SI*4), Z0
+	VMOVDQU32     burst_packets+packets_handling+0(AX)(SI*4), Z1
+	VPSRLD        $8, Z1, Z1
+	VPERMD        burst_compiled+compiled_pipeTTL+0(AX), Z1, Z1
+	VMOVDQU32     burst_packets+packets_cut+0(AX)(SI*4), Z2
+	VPCMPEQD      burst_packets+packets_depth+0(AX)(SI*4), Z2, K1
+	KMOVW         K1, DI
+	SHLXQ         SI, DI, DI
+	ORQ           DI, CX
+	VPANDD.BCST   constant71<>+0(SB), Z0, Z2
+	VPCMPEQD.BCST constant12<>+0(SB), Z2, K1
+	KMOVW         K1, DI
+	SHLXQ         SI, DI, DI
+	ORQ           DI, DX
+	VMOVDQU32     burst_packets+packets_handling+0(AX)(SI*4), Z2
+	VPANDD.BCST   constant26<>+0(SB), Z2, Z2
+	VPCMPEQD.BCST constant18<>+0(SB), Z2, K1
+	VPCMPGTD.BCST constant12<>+0(SB), Z1, K2
+	VPMOVM2D      K2, Z2
+	VPORD.BCST    constant72<>+0(SB), Z2, Z2
+	VPBROADCASTD  constant73<>+0(SB), Z3
+	VPBLENDMD     Z3, Z2, K1, Z2
+	VMOVDQU32     burst_packets+packets_out+0(AX)(SI*4), Z3
+	VPSLLD        $12, Z3, Z3
+	VPSUBD.BCST   constant18<>+0(SB), Z0, Z0
+	VPANDD.BCST   constant74<>+0(SB), Z0, Z0
+	VPORD         Z0, Z3, Z0
+	VPANDND       Z0, Z2, Z0
+	VPSHUFB       constant5<>+0(SB), Z2, Z2
+	VMOVDQU32     Z2, burst_interim+interim_unchanged+0(AX)(SI*4)
+	VPSHUFB       constant5<>+0(SB), Z0, Z0
+	VMOVDQU32     Z0, burst_interim+interim_given+0(AX)(SI*4)
+	VPSLLD        $24, Z1, Z0
+	VMOVDQU32     Z0, burst_interim+interim_piped+0(AX)(SI*4)
+	MOVQ          $-65536, DI
+	SHLXQ         SI, DI, SI
+	ANDQ          SI, BX
+	JNE           group3
+	JMP           joined2
+
+narrow1:
+	MOVQ frames+8(FP), BX
+
+group4:
 	TZCNTQ       BX, SI
 	ANDQ         $-8, SI
 	VMOVDQU      burst_packets+packets_cut+0(AX)(SI*4), Y0
@@ -3707,74 +6488,133 @@ group1:
 	VMOVMSKPS    Y2, DI
 	SHLXQ        SI, DI, DI
 	ORQ          DI, CX
-	VPAND        constant48<>+0(SB), Y0, Y2
+	VPAND        constant71<>+0(SB), Y0, Y2
 	VPCMPEQD     constant12<>+0(SB), Y2, Y2
 	VMOVMSKPS    Y2, DI
 	SHLXQ        SI, DI, DI
 	ORQ          DI, DX
 	VMOVDQU      burst_packets+packets_handling+0(AX)(SI*4), Y2
-	VPAND        constant20<>+0(SB), Y2, Y2
-	VPCMPEQD     constant3<>+0(SB), Y2, Y2
+	VPAND        constant26<>+0(SB), Y2, Y2
+	VPCMPEQD     constant18<>+0(SB), Y2, Y2
 	VPCMPGTD     constant12<>+0(SB), Y1, Y3
-	VPOR         constant49<>+0(SB), Y3, Y3
-	VBLENDVPS    Y2, constant50<>+0(SB), Y3, Y2
+	VPOR         constant72<>+0(SB), Y3, Y3
+	VBLENDVPS    Y2, constant73<>+0(SB), Y3, Y2
 	VMOVDQU      burst_packets+packets_out+0(AX)(SI*4), Y3
 	VPSLLD       $12, Y3, Y3
-	VPSUBD       constant3<>+0(SB), Y0, Y0
-	VPAND        constant51<>+0(SB), Y0, Y0
+	VPSUBD       constant18<>+0(SB), Y0, Y0
+	VPAND        constant74<>+0(SB), Y0, Y0
 	VPOR         Y0, Y3, Y0
 	VPANDN       Y0, Y2, Y0
-	VPSHUFB      constant7<>+0(SB), Y2, Y2
-	VMOVDQU      Y2, burst_interim+interim_kept+0(AX)(SI*4)
-	VPSHUFB      constant7<>+0(SB), Y0, Y0
+	VPSHUFB      constant19<>+0(SB), Y2, Y2
+	VMOVDQU      Y2, burst_interim+interim_unchanged+0(AX)(SI*4)
+	VPSHUFB      constant19<>+0(SB), Y0, Y0
 	VMOVDQU      Y0, burst_interim+interim_given+0(AX)(SI*4)
 	VPSLLD       $24, Y1, Y0
 	VMOVDQU      Y0, burst_interim+interim_piped+0(AX)(SI*4)
 	MOVQ         $-256, DI
 	SHLXQ        SI, DI, SI
 	ANDQ         SI, BX
-	JNE          group1
-	ANDQ         frames+8(FP), CX
-	MOVQ         CX, bare+24(FP)
-	ANDNQ        frames+8(FP), CX, CX
-	ANDQ         CX, DX
-	MOVQ         DX, others+16(FP)
-	XORQ         DX, CX
-	MOVQ         burst_node+0(AX), DX
-	VMOVDQU      constant52<>+0(SB), Y0
-	CMPQ         CX, $0
-	JEQ          skip2
-	TZCNTQ       CX, BX
-	MOVQ         burst_packets+packets_way+0(AX)(BX*8), SI
-	MOVQ         burst_interim+interim_node+0(AX)(BX*8), DI
+	JNE          group4
 
-frame3:
+joined2:
+	ANDQ  frames+8(FP), CX
+	MOVQ  CX, bare+24(FP)
+	ANDNQ frames+8(FP), CX, CX
+	ANDQ  CX, DX
+	MOVQ  DX, others+16(FP)
+	XORQ  DX, CX
+	CMPB  ·hasWideVectors+0(SB), $0
+	JEQ   narrow5
+	MOVQ  frames+8(FP), DX
+
+group7:
+	TZCNTQ       DX, BX
+	ANDQ         $-16, BX
+	VMOVDQU32    burst_packets+packets_hopByHopAt+0(AX)(BX*4), Z0
+	VMOVDQU32    burst_packets+packets_hopByHopLength+0(AX)(BX*4), Z1
+	VPSLLD       $3, Z1, Z2
+	VPMINUD.BCST constant54<>+0(SB), Z0, Z3
+	VPADDD       Z3, Z2, Z2
+	VMOVDQU32    Z2, burst_interim+interim_page+0(AX)(BX*4)
+	VPADDD       Z1, Z0, Z0
+	VMOVDQU32    Z0, burst_interim+interim_place+0(AX)(BX*4)
+	MOVQ         $-65536, SI
+	SHLXQ        BX, SI, BX
+	ANDQ         BX, DX
+	JNE          group7
+	JMP          joined6
+
+narrow5:
+	MOVQ frames+8(FP), DX
+
+group8:
+	TZCNTQ  DX, BX
+	ANDQ    $-8, BX
+	VMOVDQU burst_packets+packets_hopByHopAt+0(AX)(BX*4), Y0
+	VMOVDQU burst_packets+packets_hopByHopLength+0(AX)(BX*4), Y1
+	VPSLLD  $3, Y1, Y2
+	VPMINUD constant54<>+0(SB), Y0, Y3
+	VPADDD  Y3, Y2, Y2
+	VMOVDQU Y2, burst_interim+interim_page+0(AX)(BX*4)
+	VPADDD  Y1, Y0, Y0
+	VMOVDQU Y0, burst_interim+interim_place+0(AX)(BX*4)
+	MOVQ    $-256, SI
+	SHLXQ   BX, SI, BX
+	ANDQ    BX, DX
+	JNE     group8
+
+joined6:
+	MOVQ burst_ways+0(AX), DX
+	CMPQ CX, $0
+	JEQ  skip9
+	MOVQ CX, BX
+
+frame11:
+	TZCNTQ  BX, SI
+	MOVL    burst_packets+packets_way+0(AX)(SI*4), DI
+	ADDQ    DX, DI
+	MOVQ    56(DI), DI
+	MOVQ    72(DI), DI
+	MOVL    burst_interim+interim_page+0(AX)(SI*4), R8
+	MOVBLZX 144(DI)(R8*1), DI
+	MOVL    DI, burst_interim+interim_page+0(AX)(SI*4)
+	BLSRQ   BX, BX
+	JNE     frame11
+
+skip9:
+	MOVQ    burst_node+0(AX), DX
+	VMOVDQU constant75<>+0(SB), Y0
+	CMPQ    CX, $0
+	JEQ     skip12
+	TZCNTQ  CX, BX
+	MOVL    burst_packets+packets_way+0(AX)(BX*4), SI
+	MOVQ    burst_interim+interim_node+0(AX)(BX*8), DI
+
+frame13:
 	MOVQ         BX, R8
 	BLSRQ        CX, CX
 	TZCNTQ       CX, BX
 	MOVQ         SI, R9
-	MOVQ         burst_packets+packets_way+0(AX)(BX*8), SI
+	MOVL         burst_packets+packets_way+0(AX)(BX*4), SI
 	MOVQ         DI, R10
 	MOVQ         burst_interim+interim_node+0(AX)(BX*8), DI
+	ADDQ         burst_ways+0(AX), R9
 	CMPB         52(R9), $0
-	JNE          other5
-	MOVQ         56(R9), R11
-	MOVQ         72(R11), R11
-	MOVBLZX      burst_packets+packets_hopByHop+hopByHop_index+0(AX)(R8*2), R12
-	MOVBLZX      144(R11)(R12*1), R11
+	JNE          other15
+	MOVL         burst_interim+interim_page+0(AX)(R8*4), R11
 	CMPQ         R11, $255
-	JEQ          other5
+	JEQ          other15
 	MOVWLZX      48(R9), R12
 	ADDQ         R11, R12
 	MOVL         burst_interim+interim_cell+0(AX)(R8*4), R13
 	ADDQ         R12, R13
 	MOVWLZX      50(R9), R14
 	CMPQ         R13, R14
-	JHI          other5
-	MOVBLZX      burst_packets+packets_hopByHop+hopByHop_end+0(AX)(R8*2), R14
+	JHI          other15
+	MOVL         burst_interim+interim_place+0(AX)(R8*4), R14
 	VPAND        -32(R10)(R14*4), Y0, Y1
 	MOVL         (R10), R14
-	ANDL         burst_interim+interim_kept+0(AX)(R8*4), R14
+	ANDL         burst_interim+interim_unchanged+0(AX)(R8*4), R14
 	ORL          burst_interim+interim_given+0(AX)(R8*4), R14
 	MOVQ         R14, R15
 	ORL          burst_interim+interim_piped+0(AX)(R8*4), R15
@@ -3782,168 +6622,235 @@ frame3:
 	VMOVD        R15, X2
 	VPBROADCASTD X2, Y2
 	VPOR         24(R9), X2, X2
-	VPAND        constant53<>+0(SB), X2, X2
+	VPAND        constant76<>+0(SB), X2, X2
 	VMOVDQU      Y1, -32(R10)
 	NEGQ         R11
-	VPAND        constant54<>+0(SB), X2, X1
-	VPOR         constant55<>+0(SB), X1, X1
+	VPAND        constant77<>+0(SB), X2, X1
+	VPOR         constant78<>+0(SB), X1, X1
 	VPEXTRD      $3, X1, (R10)(R11*1)
 	MOVL         R14, (R10)
 	VMOVDQU      X2, -16(R10)(R11*1)
+	MOVBLZX      1(R9), R11
+	LEAQ         (R9)(R11*1), R11
 	SUBQ         R12, R10
-	VMOVDQU      8(R9), X1
+	VMOVDQU      -16(R11), X1
+	MOVBLZX      46(R9), R12
+	MOVQ         R12, R14
+	NEGQ         R14
+	MOVQ         (R11)(R14*1), R11
 	VMOVDQU      X1, -16(R10)
+	ADDQ         R14, R10
+	MOVQ         R11, (R10)
+	ADDQ         R13, R12
 	MOVQ         burst_frames+0(AX)(R8*8), R8
-	LEAQ         14(R13), R11
-	LEAQ         -14(R10), R12
-	CMPB         46(R9), $14
-	JNE          tags8
+	CMPQ         R12, $60
+	JCS          pad17
 
-tagged6:
-	CMPQ R11, $60
-	JCS  pad9
+padded16:
+	SUBQ  (R8), R10
+	MOVW  R10, 16(R8)
+	RORXQ $32, R12, R10
+	ORQ   R12, R10
+	MOVQ  R10, 36(R8)
+	MOVL  40(R9), R9
+	MOVL  R9, 44(R8)
+	SHRQ  $16, R9
+	BTSQ  $40, R12
+	ADDQ  R12, 74296(DX)(R9*8)
 
-padded7:
-	SUBQ (R8), R12
-	MOVW R12, 16(R8)
-	MOVL R11, 36(R8)
-	MOVW R11, 40(R8)
-	MOVL 40(R9), R9
-	MOVL R9, 44(R8)
-	SHRQ $12, R9
-	ANDQ $0xfff0, R9
-	ADDQ $1, 8760(DX)(R9*1)
-	ADDQ R11, 8768(DX)(R9*1)
-
-next4:
+next14:
 	TESTQ CX, CX
-	JNE   frame3
+	JNE   frame13
 
-skip2:
+skip12:
 	VZEROUPPER
 	RET
 
-other5:
+other15:
 	MOVQ $0, R9
 	BTSQ R8, R9
 	ORQ  R9, others+16(FP)
-	JMP  next4
+	JMP  next14
 
-tags8:
-	MOVQ    2(R9), R13
-	MOVQ    R13, -22(R10)
-	MOVBLZX 46(R9), R10
-	SUBQ    $14, R10
-	ADDQ    R10, R11
-	SUBQ    R10, R12
-	JMP     tagged6
+pad17:
+	VPXOR   X1, X1, X1
+	VMOVDQU X1, (R10)(R12*1)
+	VMOVDQU X1, 16(R10)(R12*1)
+	VMOVDQU X1, 32(R10)(R12*1)
+	MOVQ    $60, R12
+	JMP     padded16
 
-pad9:
-	VPXOR   Y1, Y1, Y1
-	VMOVDQU X1, (R12)(R11*1)
-	VMOVDQU X1, 16(R12)(R11*1)
-	VMOVDQU X1, 32(R12)(R11*1)
-	MOVQ    $60, R11
-	JMP     padded7
+DATA constant75<>+0(SB)/8, $0xffffffffffffffff
+DATA constant75<>+8(SB)/8, $0xffffffffffffffff
+DATA constant75<>+16(SB)/8, $0xffffffffffffffff
+DATA constant75<>+24(SB)/8, $0xfffeffffffffffff
+GLOBL constant75<>(SB), RODATA|NOPTR, $32
 
-DATA constant52<>+0(SB)/8, $0xffffffffffffffff
-DATA constant52<>+8(SB)/8, $0xffffffffffffffff
-DATA constant52<>+16(SB)/8, $0xffffffffffffffff
-DATA constant52<>+24(SB)/8, $0xfffeffffffffffff
-GLOBL constant52<>(SB), RODATA|NOPTR, $32
+DATA constant76<>+0(SB)/8, $0xfffefffffffeffff
+DATA constant76<>+8(SB)/8, $0xfffefffffffeffff
+DATA constant76<>+16(SB)/8, $0xfffefffffffeffff
+DATA constant76<>+24(SB)/8, $0xfffefffffffeffff
+GLOBL constant76<>(SB), RODATA|NOPTR, $32
 
-DATA constant53<>+0(SB)/8, $0xfffefffffffeffff
-DATA constant53<>+8(SB)/8, $0xfffefffffffeffff
-DATA constant53<>+16(SB)/8, $0xfffefffffffeffff
-DATA constant53<>+24(SB)/8, $0xfffefffffffeffff
-GLOBL constant53<>(SB), RODATA|NOPTR, $32
+DATA constant77<>+0(SB)/8, $0xff0e0000ff0e0000
+DATA constant77<>+8(SB)/8, $0xff0e0000ff0e0000
+DATA constant77<>+16(SB)/8, $0xff0e0000ff0e0000
+DATA constant77<>+24(SB)/8, $0xff0e0000ff0e0000
+GLOBL constant77<>(SB), RODATA|NOPTR, $32
 
-DATA constant54<>+0(SB)/8, $0xff0e0000ff0e0000
-DATA constant54<>+8(SB)/8, $0xff0e0000ff0e0000
-DATA constant54<>+16(SB)/8, $0xff0e0000ff0e0000
-DATA constant54<>+24(SB)/8, $0xff0e0000ff0e0000
-GLOBL constant54<>(SB), RODATA|NOPTR, $32
-
-DATA constant55<>+0(SB)/8, $0x0040000000400000
-DATA constant55<>+8(SB)/8, $0x0040000000400000
-DATA constant55<>+16(SB)/8, $0x0040000000400000
-DATA constant55<>+24(SB)/8, $0x0040000000400000
-GLOBL constant55<>(SB), RODATA|NOPTR, $32
+DATA constant78<>+0(SB)/8, $0x0040000000400000
+DATA constant78<>+8(SB)/8, $0x0040000000400000
+DATA constant78<>+16(SB)/8, $0x0040000000400000
+DATA constant78<>+24(SB)/8, $0x0040000000400000
+GLOBL constant78<>(SB), RODATA|NOPTR, $32
 
 // func withDSCPAVX2(b *burst, frames set, values uint64) (wanted set)
 TEXT ·withDSCPAVX2(SB), NOSPLIT, $0-32
-	MOVQ         b+0(FP), AX
-	MOVQ         $0, CX
-	VPBROADCASTQ values+16(FP), Y0
-	MOVQ         frames+8(FP), DX
+	MOVQ b+0(FP), AX
+	MOVQ $0, CX
+	CMPB ·hasWideVectors+0(SB), $0
+	JEQ  narrow1
+	MOVQ frames+8(FP), DX
 
-group1:
-	TZCNTQ    DX, BX
-	ANDQ      $-8, BX
-	VMOVDQU   burst_packets+packets_dscp+0(AX)(BX*4), Y1
-	VPSRLD    $5, Y1, Y2
-	VPERMD    Y0, Y2, Y2
-	VPAND     constant56<>+0(SB), Y1, Y1
-	VPSRLVD   Y1, Y2, Y1
-	VPSLLD    $31, Y1, Y1
-	VMOVMSKPS Y1, SI
-	SHLXQ     BX, SI, SI
-	ORQ       SI, CX
-	MOVQ      $-256, SI
-	SHLXQ     BX, SI, BX
-	ANDQ      BX, DX
-	JNE       group1
-	ANDQ      frames+8(FP), CX
-	MOVQ      CX, wanted+24(FP)
+group3:
+	TZCNTQ       DX, BX
+	ANDQ         $-16, BX
+	VMOVDQU32    burst_packets+packets_dscp+0(AX)(BX*4), Z0
+	VPSRLD       $5, Z0, Z1
+	VPBROADCASTQ values+16(FP), Z2
+	VPERMD       Z2, Z1, Z1
+	VPANDD.BCST  constant79<>+0(SB), Z0, Z0
+	VPSRLVD      Z0, Z1, Z0
+	VPSLLD       $31, Z0, Z0
+	VPMOVD2M     Z0, K1
+	KMOVW        K1, SI
+	SHLXQ        BX, SI, SI
+	ORQ          SI, CX
+	MOVQ         $-65536, SI
+	SHLXQ        BX, SI, BX
+	ANDQ         BX, DX
+	JNE          group3
+	JMP          joined2
+
+narrow1:
+	MOVQ frames+8(FP), DX
+
+group4:
+	TZCNTQ       DX, BX
+	ANDQ         $-8, BX
+	VMOVDQU      burst_packets+packets_dscp+0(AX)(BX*4), Y0
+	VPSRLD       $5, Y0, Y1
+	VPBROADCASTQ values+16(FP), Y2
+	VPERMD       Y2, Y1, Y1
+	VPAND        constant79<>+0(SB), Y0, Y0
+	VPSRLVD      Y0, Y1, Y0
+	VPSLLD       $31, Y0, Y0
+	VMOVMSKPS    Y0, SI
+	SHLXQ        BX, SI, SI
+	ORQ          SI, CX
+	MOVQ         $-256, SI
+	SHLXQ        BX, SI, BX
+	ANDQ         BX, DX
+	JNE          group4
+
+joined2:
+	ANDQ frames+8(FP), CX
+	MOVQ CX, wanted+24(FP)
 	VZEROUPPER
 	RET
 
-DATA constant56<>+0(SB)/8, $0x0000001f0000001f
-DATA constant56<>+8(SB)/8, $0x0000001f0000001f
-DATA constant56<>+16(SB)/8, $0x0000001f0000001f
-DATA constant56<>+24(SB)/8, $0x0000001f0000001f
-GLOBL constant56<>(SB), RODATA|NOPTR, $32
+DATA constant79<>+0(SB)/8, $0x0000001f0000001f
+DATA constant79<>+8(SB)/8, $0x0000001f0000001f
+DATA constant79<>+16(SB)/8, $0x0000001f0000001f
+DATA constant79<>+24(SB)/8, $0x0000001f0000001f
+GLOBL constant79<>(SB), RODATA|NOPTR, $32
 
 // func sieveAVX2(b *burst, frames set, sieve *policy.Sieve) (matched set)
 TEXT ·sieveAVX2(SB), NOSPLIT, $0-32
-	MOVQ         b+0(FP), AX
-	MOVQ         sieve+16(FP), CX
-	MOVQ         16(CX), DX
-	VPBROADCASTD 24(CX), Y0
-	VPSUBD       constant3<>+0(SB), Y0, Y0
-	MOVQ         40(CX), BX
+	MOVQ b+0(FP), AX
+	MOVQ sieve+16(FP), CX
+	MOVQ 16(CX), DX
+	MOVQ 40(CX), BX
+	MOVQ 64(CX), SI
+	MOVQ 88(CX), DI
+	CMPB ·hasWideVectors+0(SB), $0
+	JEQ  narrow1
+	MOVQ frames+8(FP), R8
+
+group3:
+	TZCNTQ       R8, R9
+	ANDQ         $-16, R9
+	VMOVDQU32    burst_packets+packets_target+0(AX)(R9*4), Z0
+	VPBROADCASTD 24(CX), Z1
+	VPSUBD.BCST  constant18<>+0(SB), Z1, Z1
+	VPMINUD      Z0, Z1, Z0
+	VPSLLD       $4, Z0, Z0
+	VMOVDQU32    Z0, burst_interim+interim_page+0(AX)(R9*4)
+	VMOVDQU32    burst_packets+packets_in+0(AX)(R9*4), Z0
+	VPBROADCASTD 48(CX), Z1
+	VPSUBD.BCST  constant18<>+0(SB), Z1, Z1
+	VPMINUD      Z0, Z1, Z0
+	VPSLLD       $4, Z0, Z0
+	VMOVDQU32    Z0, burst_interim+interim_place+0(AX)(R9*4)
+	VMOVDQU32    burst_packets+packets_dscp+0(AX)(R9*4), Z0
+	VPBROADCASTD 72(CX), Z1
+	VPSUBD.BCST  constant18<>+0(SB), Z1, Z1
+	VPMINUD      Z0, Z1, Z0
+	VPSLLD       $4, Z0, Z0
+	VMOVDQU32    Z0, burst_interim+interim_cell+0(AX)(R9*4)
+	VMOVDQU32    burst_interim+interim_match+0(AX)(R9*4), Z0
+	VPANDD.BCST  constant65<>+0(SB), Z0, Z0
+	VPBROADCASTD 96(CX), Z1
+	VPSUBD.BCST  constant18<>+0(SB), Z1, Z1
+	VPMINUD      Z0, Z1, Z0
+	VPSLLD       $4, Z0, Z0
+	VMOVDQU32    Z0, burst_interim+interim_unchanged+0(AX)(R9*4)
+	MOVQ         $-65536, R10
+	SHLXQ        R9, R10, R9
+	ANDQ         R9, R8
+	JNE          group3
+	JMP          joined2
+
+narrow1:
+	MOVQ frames+8(FP), R8
+
+group4:
+	TZCNTQ       R8, R9
+	ANDQ         $-8, R9
+	VMOVDQU      burst_packets+packets_target+0(AX)(R9*4), Y0
+	VPBROADCASTD 24(CX), Y1
+	VPSUBD       constant18<>+0(SB), Y1, Y1
+	VPMINUD      Y0, Y1, Y0
+	VPSLLD       $4, Y0, Y0
+	VMOVDQU      Y0, burst_interim+interim_page+0(AX)(R9*4)
+	VMOVDQU      burst_packets+packets_in+0(AX)(R9*4), Y0
 	VPBROADCASTD 48(CX), Y1
-	VPSUBD       constant3<>+0(SB), Y1, Y1
-	MOVQ         64(CX), SI
-	VPBROADCASTD 72(CX), Y2
-	VPSUBD       constant3<>+0(SB), Y2, Y2
-	MOVQ         88(CX), DI
-	VPBROADCASTD 96(CX), Y3
-	VPSUBD       constant3<>+0(SB), Y3, Y3
-	MOVQ         frames+8(FP), R8
+	VPSUBD       constant18<>+0(SB), Y1, Y1
+	VPMINUD      Y0, Y1, Y0
+	VPSLLD       $4, Y0, Y0
+	VMOVDQU      Y0, burst_interim+interim_place+0(AX)(R9*4)
+	VMOVDQU      burst_packets+packets_dscp+0(AX)(R9*4), Y0
+	VPBROADCASTD 72(CX), Y1
+	VPSUBD       constant18<>+0(SB), Y1, Y1
+	VPMINUD      Y0, Y1, Y0
+	VPSLLD       $4, Y0, Y0
+	VMOVDQU      Y0, burst_interim+interim_cell+0(AX)(R9*4)
+	VMOVDQU      burst_interim+interim_match+0(AX)(R9*4), Y0
+	VPAND        constant65<>+0(SB), Y0, Y0
+	VPBROADCASTD 96(CX), Y1
+	VPSUBD       constant18<>+0(SB), Y1, Y1
+	VPMINUD      Y0, Y1, Y0
+	VPSLLD       $4, Y0, Y0
+	VMOVDQU      Y0, burst_interim+interim_unchanged+0(AX)(R9*4)
+	MOVQ         $-256, R10
+	SHLXQ        R9, R10, R9
+	ANDQ         R9, R8
+	JNE          group4
 
-group1:
-	TZCNTQ  R8, R9
-	ANDQ    $-8, R9
-	VPMINUD burst_packets+packets_target+0(AX)(R9*4), Y0, Y4
-	VPSLLD  $4, Y4, Y4
-	VMOVDQU Y4, burst_interim+interim_page+0(AX)(R9*4)
-	VPMINUD burst_packets+packets_in+0(AX)(R9*4), Y1, Y4
-	VPSLLD  $4, Y4, Y4
-	VMOVDQU Y4, burst_interim+interim_place+0(AX)(R9*4)
-	VPMINUD burst_packets+packets_dscp+0(AX)(R9*4), Y2, Y4
-	VPSLLD  $4, Y4, Y4
-	VMOVDQU Y4, burst_interim+interim_cell+0(AX)(R9*4)
-	VPMINUD burst_packets+packets_slot+0(AX)(R9*4), Y3, Y4
-	VPSLLD  $4, Y4, Y4
-	VMOVDQU Y4, burst_interim+interim_kept+0(AX)(R9*4)
-	MOVQ    $-256, R10
-	SHLXQ   R9, R10, R9
-	ANDQ    R9, R8
-	JNE     group1
-	MOVQ    frames+8(FP), R8
+joined2:
+	MOVQ frames+8(FP), R8
 
-frame3:
+frame6:
 	TZCNTQ    R8, R9
 	MOVL      burst_interim+interim_page+0(AX)(R9*4), R10
 	VMOVDQU   (DX)(R10*1), X0
@@ -3951,14 +6858,14 @@ frame3:
 	VPAND     (BX)(R10*1), X0, X0
 	MOVL      burst_interim+interim_cell+0(AX)(R9*4), R10
 	VPAND     (SI)(R10*1), X0, X0
-	MOVL      burst_interim+interim_kept+0(AX)(R9*4), R10
+	MOVL      burst_interim+interim_unchanged+0(AX)(R9*4), R10
 	VPAND     (DI)(R10*1), X0, X0
 	LEAQ      (R9)(R9*1), R10
 	VMOVDQU   X0, burst_interim+interim_passed+0(AX)(R10*8)
 	VPTEST    X0, X0
 	SETNE     burst_interim+interim_flags+0(AX)(R9*1)
 	BLSRQ     R8, R8
-	JNE       frame3
+	JNE       frame6
 	VMOVDQU   burst_interim+interim_flags+32(AX), Y0
 	VPSLLD    $7, Y0, Y0
 	VPMOVMSKB Y0, DX
@@ -3975,9 +6882,9 @@ frame3:
 	MOVQ      8688(SI), SI
 	LEAQ      ·noVariant+0(SB), DI
 	CMPQ      DX, $0
-	JEQ       skip4
+	JEQ       skip7
 
-frame6:
+frame9:
 	TZCNTQ     DX, R8
 	LEAQ       (R8)(R8*1), R9
 	TZCNTQ     burst_interim+interim_passed+8(AX)(R9*8), R10
@@ -3988,8 +6895,7 @@ frame6:
 	MOVL       R9, burst_packets+packets_policy+0(AX)(R8*4)
 	RORXQ      $61, R9, R10
 	PREFETCHT0 262144(SI)(R10*8)
-	MOVQ       burst_packets+packets_way+0(AX)(R8*8), R10
-	SUBQ       burst_ways+0(AX), R10
+	MOVL       burst_packets+packets_way+0(AX)(R8*4), R10
 	SHRQ       $6, R10
 	MOVQ       (BX)(R10*8), R10
 	MOVQ       (R10), R11
@@ -4000,9 +6906,9 @@ frame6:
 	MOVQ       R11, burst_packets+packets_path+0(AX)(R8*8)
 	PREFETCHT0 (R11)
 	BLSRQ      DX, DX
-	JNE        frame6
+	JNE        frame9
 
-skip4:
+skip7:
 	VZEROUPPER
 	RET
 
@@ -4010,9 +6916,46 @@ skip4:
 TEXT ·pushPathsAVX2(SB), NOSPLIT, $0-24
 	MOVQ b+0(FP), AX
 	MOVQ $0, others+16(FP)
+	CMPB ·hasWideVectors+0(SB), $0
+	JEQ  narrow1
 	MOVQ frames+8(FP), CX
 
-group1:
+group3:
+	TZCNTQ      CX, DX
+	ANDQ        $-16, DX
+	VMOVDQU32   burst_packets+packets_out+0(AX)(DX*4), Z0
+	VPSLLD      $12, Z0, Z0
+	VPORD       burst_packets+packets_stamp+0(AX)(DX*4), Z0, Z0
+	VMOVDQU32   burst_packets+packets_handling+0(AX)(DX*4), Z1
+	VPSRLD      $8, Z1, Z1
+	VPERMD      burst_compiled+compiled_pipeTTL+0(AX), Z1, Z1
+	VPORD       Z1, Z0, Z0
+	VPSHUFB     constant5<>+0(SB), Z0, Z0
+	VMOVDQU32   Z0, burst_interim+interim_given+0(AX)(DX*4)
+	VMOVDQU32   burst_packets+packets_flow+0(AX)(DX*4), Z0
+	VPSRLD      $20, Z0, Z1
+	VPSLLD      $12, Z0, Z0
+	VPORD       Z0, Z1, Z0
+	VPMULUDQ    constant80<>+0(SB), Z0, Z1
+	VPSRLQ      $32, Z0, Z0
+	VPMULUDQ    constant80<>+0(SB), Z0, Z0
+	VPSRLQ      $32, Z1, Z1
+	VPANDD      constant81<>+0(SB), Z0, Z0
+	VPORD       Z0, Z1, Z0
+	VPADDD.BCST constant82<>+0(SB), Z0, Z0
+	VPSLLD      $12, Z0, Z0
+	VPSHUFB     constant5<>+0(SB), Z0, Z0
+	VMOVDQU32   Z0, burst_interim+interim_unchanged+0(AX)(DX*4)
+	MOVQ        $-65536, BX
+	SHLXQ       DX, BX, DX
+	ANDQ        DX, CX
+	JNE         group3
+	JMP         joined2
+
+narrow1:
+	MOVQ frames+8(FP), CX
+
+group4:
 	TZCNTQ   CX, DX
 	ANDQ     $-8, DX
 	VMOVDQU  burst_packets+packets_out+0(AX)(DX*4), Y0
@@ -4022,28 +6965,31 @@ group1:
 	VPSRLD   $8, Y1, Y1
 	VPERMD   burst_compiled+compiled_pipeTTL+0(AX), Y1, Y1
 	VPOR     Y1, Y0, Y0
-	VPSHUFB  constant7<>+0(SB), Y0, Y0
+	VPSHUFB  constant19<>+0(SB), Y0, Y0
 	VMOVDQU  Y0, burst_interim+interim_given+0(AX)(DX*4)
 	VMOVDQU  burst_packets+packets_flow+0(AX)(DX*4), Y0
 	VPSRLD   $20, Y0, Y1
 	VPSLLD   $12, Y0, Y0
 	VPOR     Y0, Y1, Y0
-	VPMULUDQ constant57<>+0(SB), Y0, Y1
+	VPMULUDQ constant83<>+0(SB), Y0, Y1
 	VPSRLQ   $32, Y0, Y0
-	VPMULUDQ constant57<>+0(SB), Y0, Y0
+	VPMULUDQ constant83<>+0(SB), Y0, Y0
 	VPSRLQ   $32, Y1, Y1
-	VPBLENDD $170, Y0, Y1, Y0
-	VPADDD   constant58<>+0(SB), Y0, Y0
+	VPAND    constant84<>+0(SB), Y0, Y0
+	VPOR     Y0, Y1, Y0
+	VPADDD   constant82<>+0(SB), Y0, Y0
 	VPSLLD   $12, Y0, Y0
-	VPSHUFB  constant7<>+0(SB), Y0, Y0
-	VMOVDQU  Y0, burst_interim+interim_kept+0(AX)(DX*4)
+	VPSHUFB  constant19<>+0(SB), Y0, Y0
+	VMOVDQU  Y0, burst_interim+interim_unchanged+0(AX)(DX*4)
 	MOVQ     $-256, BX
 	SHLXQ    DX, BX, DX
 	ANDQ     DX, CX
-	JNE      group1
-	MOVQ     frames+8(FP), CX
+	JNE      group4
 
-frame3:
+joined2:
+	MOVQ frames+8(FP), CX
+
+frame6:
 	TZCNTQ       CX, DX
 	MOVQ         burst_packets+packets_path+0(AX)(DX*8), BX
 	MOVQ         burst_packets+packets_body+0(AX)(DX*8), SI
@@ -4053,15 +6999,16 @@ frame3:
 	LEAQ         -32(SI)(R8*4), R8
 	MOVQ         burst_frames+0(AX)(DX*8), R9
 	CMPQ         R8, (R9)
-	JCS          other4
-	MOVQ         burst_packets+packets_way+0(AX)(DX*8), R8
+	JCS          other7
+	MOVL         burst_packets+packets_way+0(AX)(DX*4), R8
+	ADDQ         burst_ways+0(AX), R8
 	VPBROADCASTD burst_interim+interim_given+0(AX)(DX*4), Y0
 	VPBROADCASTD 52(R8), Y1
 	VPAND        Y1, Y0, Y0
 	VPBROADCASTD 36(R8), Y1
 	VPOR         Y1, Y0, Y0
-	VPAND        constant59<>+0(SB), Y0, Y0
-	VPBROADCASTD burst_interim+interim_kept+0(AX)(DX*4), Y1
+	VPAND        constant85<>+0(SB), Y0, Y0
+	VPBROADCASTD burst_interim+interim_unchanged+0(AX)(DX*4), Y1
 	VPBLENDD     $8, Y1, Y0, Y0
 	VPBROADCASTD burst_packets+packets_marks+0(AX)(DX*4), Y1
 	VPBLENDD     $16, Y1, Y0, Y0
@@ -4074,27 +7021,27 @@ frame3:
 	ADDQ         R8, DI
 	SUBQ         R8, SI
 	CMPQ         R8, $32
-	JHI          upper6
+	JHI          upper9
 
-written5:
+written8:
 	MOVQ SI, burst_packets+packets_body+0(AX)(DX*8)
 	MOVL DI, burst_packets+packets_size+0(AX)(DX*4)
 
-next2:
+next5:
 	BLSRQ CX, CX
-	JNE   frame3
+	JNE   frame6
 	VZEROUPPER
 	RET
 
-other4:
+other7:
 	BLSIQ CX, DX
 	ORQ   DX, others+16(FP)
-	JMP   next2
+	JMP   next5
 
-upper6:
+upper9:
 	MOVQ 40(BX), BX
 
-block7:
+block10:
 	SUBQ      $32, R8
 	VPMOVZXBD 32(BX), Y1
 	VPERMD    Y0, Y1, Y1
@@ -4102,152 +7049,242 @@ block7:
 	VMOVDQU   Y1, -32(SI)(R8*1)
 	ADDQ      $40, BX
 	CMPQ      R8, $32
-	JHI       block7
-	JMP       written5
+	JHI       block10
+	JMP       written8
 
-DATA constant57<>+0(SB)/8, $0x000ffff0000ffff0
-DATA constant57<>+8(SB)/8, $0x000ffff0000ffff0
-DATA constant57<>+16(SB)/8, $0x000ffff0000ffff0
-DATA constant57<>+24(SB)/8, $0x000ffff0000ffff0
-GLOBL constant57<>(SB), RODATA|NOPTR, $32
+DATA constant80<>+0(SB)/8, $0x000ffff0000ffff0
+DATA constant80<>+8(SB)/8, $0x000ffff0000ffff0
+DATA constant80<>+16(SB)/8, $0x000ffff0000ffff0
+DATA constant80<>+24(SB)/8, $0x000ffff0000ffff0
+DATA constant80<>+32(SB)/8, $0x000ffff0000ffff0
+DATA constant80<>+40(SB)/8, $0x000ffff0000ffff0
+DATA constant80<>+48(SB)/8, $0x000ffff0000ffff0
+DATA constant80<>+56(SB)/8, $0x000ffff0000ffff0
+GLOBL constant80<>(SB), RODATA|NOPTR, $64
 
-DATA constant58<>+0(SB)/8, $0x0000001000000010
-DATA constant58<>+8(SB)/8, $0x0000001000000010
-DATA constant58<>+16(SB)/8, $0x0000001000000010
-DATA constant58<>+24(SB)/8, $0x0000001000000010
-GLOBL constant58<>(SB), RODATA|NOPTR, $32
+DATA constant81<>+0(SB)/8, $0xffffffff00000000
+DATA constant81<>+8(SB)/8, $0xffffffff00000000
+DATA constant81<>+16(SB)/8, $0xffffffff00000000
+DATA constant81<>+24(SB)/8, $0xffffffff00000000
+DATA constant81<>+32(SB)/8, $0xffffffff00000000
+DATA constant81<>+40(SB)/8, $0xffffffff00000000
+DATA constant81<>+48(SB)/8, $0xffffffff00000000
+DATA constant81<>+56(SB)/8, $0xffffffff00000000
+GLOBL constant81<>(SB), RODATA|NOPTR, $64
 
-DATA constant59<>+0(SB)/8, $0xff0e000000000000
-DATA constant59<>+8(SB)/8, $0x00000000fffeffff
-DATA constant59<>+16(SB)/8, $0x0000000000000000
-DATA constant59<>+24(SB)/8, $0x0000000000000000
-GLOBL constant59<>(SB), RODATA|NOPTR, $32
+DATA constant82<>+0(SB)/8, $0x0000001000000010
+DATA constant82<>+8(SB)/8, $0x0000001000000010
+DATA constant82<>+16(SB)/8, $0x0000001000000010
+DATA constant82<>+24(SB)/8, $0x0000001000000010
+GLOBL constant82<>(SB), RODATA|NOPTR, $32
+
+DATA constant83<>+0(SB)/8, $0x000ffff0000ffff0
+DATA constant83<>+8(SB)/8, $0x000ffff0000ffff0
+DATA constant83<>+16(SB)/8, $0x000ffff0000ffff0
+DATA constant83<>+24(SB)/8, $0x000ffff0000ffff0
+GLOBL constant83<>(SB), RODATA|NOPTR, $32
+
+DATA constant84<>+0(SB)/8, $0xffffffff00000000
+DATA constant84<>+8(SB)/8, $0xffffffff00000000
+DATA constant84<>+16(SB)/8, $0xffffffff00000000
+DATA constant84<>+24(SB)/8, $0xffffffff00000000
+GLOBL constant84<>(SB), RODATA|NOPTR, $32
+
+DATA constant85<>+0(SB)/8, $0xff0e000000000000
+DATA constant85<>+8(SB)/8, $0x00000000fffeffff
+DATA constant85<>+16(SB)/8, $0x0000000000000000
+DATA constant85<>+24(SB)/8, $0x0000000000000000
+GLOBL constant85<>(SB), RODATA|NOPTR, $32
 
 // func sendUnderLabelsAVX2(b *burst, frames set, ttlWord int) (others set)
-TEXT ·sendUnderLabelsAVX2(SB), NOSPLIT, $0-32
+TEXT ·sendUnderLabelsAVX2(SB), NOSPLIT, $8-32
 	MOVQ b+0(FP), AX
 	MOVQ $0, others+24(FP)
 	MOVQ burst_node+0(AX), CX
-	MOVQ ttlWord+16(FP), DX
-	MOVQ frames+8(FP), BX
+	MOVQ burst_ways+0(AX), DX
+	MOVQ ttlWord+16(FP), BX
+	CMPB ·hasWideVectors+0(SB), $0
+	JEQ  narrow1
+	MOVQ frames+8(FP), SI
 
-group1:
-	TZCNTQ  BX, SI
-	ANDQ    $-8, SI
-	VMOVDQU burst_packets+packets_out+0(AX)(SI*4), Y0
+group3:
+	TZCNTQ    SI, DI
+	ANDQ      $-16, DI
+	VMOVDQU32 burst_packets+packets_out+0(AX)(DI*4), Z0
+	VPSLLD    $12, Z0, Z0
+	VPORD     burst_packets+packets_stamp+0(AX)(DI*4), Z0, Z0
+	VMOVDQU32 burst_packets+packets_handling+0(AX)(DI*4), Z1
+	VPSRLD    $8, Z1, Z1
+	VPERMD    burst_compiled+compiled_pipeTTL+0(AX), Z1, Z1
+	VPORD     Z1, Z0, Z0
+	VPSHUFB   constant5<>+0(SB), Z0, Z0
+	VMOVDQU32 Z0, burst_interim+interim_given+0(AX)(DI*4)
+	MOVQ      $-65536, R8
+	SHLXQ     DI, R8, DI
+	ANDQ      DI, SI
+	JNE       group3
+	JMP       joined2
+
+narrow1:
+	MOVQ frames+8(FP), SI
+
+group4:
+	TZCNTQ  SI, DI
+	ANDQ    $-8, DI
+	VMOVDQU burst_packets+packets_out+0(AX)(DI*4), Y0
 	VPSLLD  $12, Y0, Y0
-	VPOR    burst_packets+packets_stamp+0(AX)(SI*4), Y0, Y0
-	VMOVDQU burst_packets+packets_handling+0(AX)(SI*4), Y1
+	VPOR    burst_packets+packets_stamp+0(AX)(DI*4), Y0, Y0
+	VMOVDQU burst_packets+packets_handling+0(AX)(DI*4), Y1
 	VPSRLD  $8, Y1, Y1
 	VPERMD  burst_compiled+compiled_pipeTTL+0(AX), Y1, Y1
 	VPOR    Y1, Y0, Y0
-	VPSHUFB constant7<>+0(SB), Y0, Y0
-	VMOVDQU Y0, burst_interim+interim_given+0(AX)(SI*4)
-	MOVQ    $-256, DI
-	SHLXQ   SI, DI, SI
-	ANDQ    SI, BX
-	JNE     group1
-	VMOVDQU constant60<>+0(SB), X0
-	MOVQ    frames+8(FP), BX
-	TZCNTQ  BX, SI
-	MOVQ    burst_packets+packets_way+0(AX)(SI*8), DI
-	MOVQ    burst_packets+packets_payload+0(AX)(SI*8), R8
-	MOVQ    burst_frames+0(AX)(SI*8), R9
+	VPSHUFB constant19<>+0(SB), Y0, Y0
+	VMOVDQU Y0, burst_interim+interim_given+0(AX)(DI*4)
+	MOVQ    $-256, R8
+	SHLXQ   DI, R8, DI
+	ANDQ    DI, SI
+	JNE     group4
 
-frame2:
-	MOVQ         SI, R10
-	BLSRQ        BX, BX
-	TZCNTQ       BX, SI
-	MOVQ         DI, R11
-	MOVQ         burst_packets+packets_way+0(AX)(SI*8), DI
-	MOVQ         R8, R12
-	MOVQ         burst_packets+packets_payload+0(AX)(SI*8), R8
-	MOVQ         R9, R13
-	MOVQ         burst_frames+0(AX)(SI*8), R9
-	MOVL         burst_packets+packets_total+0(AX)(R10*4), R14
-	CMPW         R14, 44(R11)
-	JHI          other4
-	MOVL         burst_packets+packets_ttlWord+0(AX)(R10*4), R15
-	MOVL         R15, (R12)(DX*1)
-	VPBROADCASTD burst_interim+interim_given+0(AX)(R10*4), Y1
-	VPBROADCASTD 52(R11), Y2
-	VPAND        Y2, Y1, Y1
-	VPAND        X0, X1, X1
-	VPOR         24(R11), X1, X1
-	VMOVDQU      X1, -16(R12)
-	MOVWLZX      48(R11), R10
-	SUBQ         R10, R12
-	VMOVDQU      8(R11), X1
-	VMOVDQU      X1, -16(R12)
-	ADDQ         R10, R14
-	LEAQ         14(R14), R10
-	LEAQ         -14(R12), R14
-	CMPB         46(R11), $14
-	JNE          tags7
+joined2:
+	LEAQ   constant86<>+0(SB), SI
+	MOVQ   frames+8(FP), DI
+	TZCNTQ DI, R8
+	MOVL   burst_packets+packets_way+0(AX)(R8*4), R9
+	MOVQ   burst_packets+packets_payload+0(AX)(R8*8), R10
 
-tagged5:
-	CMPQ R10, $60
-	JCS  pad8
+frame5:
+	MOVQ         R8, R11
+	BLSRQ        DI, DI
+	TZCNTQ       DI, R8
+	MOVQ         R9, R12
+	MOVL         burst_packets+packets_way+0(AX)(R8*4), R9
+	MOVQ         R10, R13
+	MOVQ         burst_packets+packets_payload+0(AX)(R8*8), R10
+	ADDQ         DX, R12
+	MOVL         burst_packets+packets_total+0(AX)(R11*4), R14
+	CMPW         R14, 44(R12)
+	JHI          other7
+	MOVL         burst_packets+packets_ttlWord+0(AX)(R11*4), R15
+	MOVL         R15, (R13)(BX*1)
+	MOVWLZX      48(R12), R15
+	VPBROADCASTD burst_interim+interim_given+0(AX)(R11*4), Y0
+	VPBROADCASTD 52(R12), Y1
+	VPAND        Y1, Y0, Y0
+	VPAND        (SI)(R15*8), Y0, Y0
+	VPOR         8(R12), Y0, Y0
+	VMOVDQU      Y0, -32(R13)
+	MOVBLZX      46(R12), BP
+	ADDQ         BP, R15
+	SUBQ         R15, R13
+	ADDQ         R15, R14
+	MOVQ         burst_frames+0(AX)(R11*8), R11
+	CMPQ         R14, $60
+	JCS          pad9
 
-padded6:
-	SUBQ (R13), R14
-	MOVW R14, 16(R13)
-	MOVL R10, 36(R13)
-	MOVW R10, 40(R13)
-	MOVL 40(R11), R11
-	MOVL R11, 44(R13)
-	SHRQ $12, R11
-	ANDQ $0xfff0, R11
-	ADDQ $1, 8760(CX)(R11*1)
-	ADDQ R10, 8768(CX)(R11*1)
+padded8:
+	SUBQ  (R11), R13
+	MOVW  R13, 16(R11)
+	RORXQ $32, R14, R13
+	ORQ   R14, R13
+	MOVQ  R13, 36(R11)
+	MOVL  40(R12), R12
+	MOVL  R12, 44(R11)
+	SHRQ  $16, R12
+	BTSQ  $40, R14
+	ADDQ  R14, 74296(CX)(R12*8)
 
-next3:
-	TESTQ BX, BX
-	JNE   frame2
+next6:
+	TESTQ DI, DI
+	JNE   frame5
 	VZEROUPPER
 	RET
 
-other4:
-	MOVQ $0, R11
-	BTSQ R10, R11
-	ORQ  R11, others+24(FP)
-	JMP  next3
+other7:
+	MOVQ $0, R12
+	BTSQ R11, R12
+	ORQ  R12, others+24(FP)
+	JMP  next6
 
-tags7:
-	MOVQ    2(R11), R15
-	MOVQ    R15, -22(R12)
-	MOVBLZX 46(R11), R12
-	SUBQ    $14, R12
-	ADDQ    R12, R10
-	SUBQ    R12, R14
-	JMP     tagged5
+pad9:
+	VPXOR   X0, X0, X0
+	VMOVDQU X0, (R13)(R14*1)
+	VMOVDQU X0, 16(R13)(R14*1)
+	VMOVDQU X0, 32(R13)(R14*1)
+	MOVQ    $60, R14
+	JMP     padded8
 
-pad8:
-	VPXOR   Y1, Y1, Y1
-	VMOVDQU X1, (R14)(R10*1)
-	VMOVDQU X1, 16(R14)(R10*1)
-	VMOVDQU X1, 32(R14)(R10*1)
-	MOVQ    $60, R10
-	JMP     padded6
+DATA constant86<>+0(SB)/8, $0x0000000000000000
+DATA constant86<>+8(SB)/8, $0x0000000000000000
+DATA constant86<>+16(SB)/8, $0x0000000000000000
+DATA constant86<>+24(SB)/8, $0xfffeffff00000000
+DATA constant86<>+32(SB)/8, $0x0000000000000000
+DATA constant86<>+40(SB)/8, $0x0000000000000000
+DATA constant86<>+48(SB)/8, $0x0000000000000000
+DATA constant86<>+56(SB)/8, $0xfffeffff00000000
+DATA constant86<>+64(SB)/8, $0x0000000000000000
+DATA constant86<>+72(SB)/8, $0x0000000000000000
+DATA constant86<>+80(SB)/8, $0x0000000000000000
+DATA constant86<>+88(SB)/8, $0xfffeffffff0e0000
+DATA constant86<>+96(SB)/8, $0x0000000000000000
+DATA constant86<>+104(SB)/8, $0x0000000000000000
+DATA constant86<>+112(SB)/8, $0xff0e000000000000
+DATA constant86<>+120(SB)/8, $0xfffeffffff0e0000
+DATA constant86<>+128(SB)/8, $0x0000000000000000
+DATA constant86<>+136(SB)/8, $0x0000000000000000
+DATA constant86<>+144(SB)/8, $0xff0e0000ff0e0000
+DATA constant86<>+152(SB)/8, $0xfffeffffff0e0000
+GLOBL constant86<>(SB), RODATA|NOPTR, $160
 
-DATA constant60<>+0(SB)/8, $0xff0e0000ff0e0000
-DATA constant60<>+8(SB)/8, $0xfffeffffff0e0000
-DATA constant60<>+16(SB)/8, $0xff0e0000ff0e0000
-DATA constant60<>+24(SB)/8, $0xfffeffffff0e0000
-GLOBL constant60<>(SB), RODATA|NOPTR, $32
-
-// func sendUnderPathsAVX2(b *burst, frames set, matched set, ttlWord int, now int64, hashed uint16) (others set)
-TEXT ·sendUnderPathsAVX2(SB), NOSPLIT, $16-56
+// func sendUnderPathsAVX2(b *burst, frames set, matched set, ttlWord int, now int64, hashed uint16) (others set, hooked set)
+TEXT ·sendUnderPathsAVX2(SB), NOSPLIT, $16-64
 	MOVQ b+0(FP), AX
 	MOVQ $0, others+48(FP)
+	MOVQ $0, hooked+56(FP)
 	MOVQ burst_node+0(AX), CX
 	MOVQ 8664(CX), DX
 	MOVQ DX, (SP)
 	MOVQ 8688(CX), CX
 	MOVQ CX, 8(SP)
+	CMPB ·hasWideVectors+0(SB), $0
+	JEQ  narrow1
 	MOVQ frames+8(FP), CX
 
-group1:
+group3:
+	TZCNTQ      CX, DX
+	ANDQ        $-16, DX
+	VMOVDQU32   burst_packets+packets_out+0(AX)(DX*4), Z0
+	VPSLLD      $12, Z0, Z0
+	VPORD       burst_packets+packets_stamp+0(AX)(DX*4), Z0, Z0
+	VMOVDQU32   burst_packets+packets_handling+0(AX)(DX*4), Z1
+	VPSRLD      $8, Z1, Z1
+	VPERMD      burst_compiled+compiled_pipeTTL+0(AX), Z1, Z1
+	VPORD       Z1, Z0, Z0
+	VPSHUFB     constant5<>+0(SB), Z0, Z0
+	VMOVDQU32   Z0, burst_interim+interim_given+0(AX)(DX*4)
+	VMOVDQU32   burst_packets+packets_flow+0(AX)(DX*4), Z0
+	VPSRLD      $20, Z0, Z1
+	VPSLLD      $12, Z0, Z0
+	VPORD       Z0, Z1, Z0
+	VPMULUDQ    constant80<>+0(SB), Z0, Z1
+	VPSRLQ      $32, Z0, Z0
+	VPMULUDQ    constant80<>+0(SB), Z0, Z0
+	VPSRLQ      $32, Z1, Z1
+	VPANDD      constant81<>+0(SB), Z0, Z0
+	VPORD       Z0, Z1, Z0
+	VPADDD.BCST constant82<>+0(SB), Z0, Z0
+	VPSLLD      $12, Z0, Z0
+	VPSHUFB     constant5<>+0(SB), Z0, Z0
+	VMOVDQU32   Z0, burst_interim+interim_unchanged+0(AX)(DX*4)
+	MOVQ        $-65536, BX
+	SHLXQ       DX, BX, DX
+	ANDQ        DX, CX
+	JNE         group3
+	JMP         joined2
+
+narrow1:
+	MOVQ frames+8(FP), CX
+
+group4:
 	TZCNTQ   CX, DX
 	ANDQ     $-8, DX
 	VMOVDQU  burst_packets+packets_out+0(AX)(DX*4), Y0
@@ -4257,56 +7294,62 @@ group1:
 	VPSRLD   $8, Y1, Y1
 	VPERMD   burst_compiled+compiled_pipeTTL+0(AX), Y1, Y1
 	VPOR     Y1, Y0, Y0
-	VPSHUFB  constant7<>+0(SB), Y0, Y0
+	VPSHUFB  constant19<>+0(SB), Y0, Y0
 	VMOVDQU  Y0, burst_interim+interim_given+0(AX)(DX*4)
 	VMOVDQU  burst_packets+packets_flow+0(AX)(DX*4), Y0
 	VPSRLD   $20, Y0, Y1
 	VPSLLD   $12, Y0, Y0
 	VPOR     Y0, Y1, Y0
-	VPMULUDQ constant57<>+0(SB), Y0, Y1
+	VPMULUDQ constant83<>+0(SB), Y0, Y1
 	VPSRLQ   $32, Y0, Y0
-	VPMULUDQ constant57<>+0(SB), Y0, Y0
+	VPMULUDQ constant83<>+0(SB), Y0, Y0
 	VPSRLQ   $32, Y1, Y1
-	VPBLENDD $170, Y0, Y1, Y0
-	VPADDD   constant58<>+0(SB), Y0, Y0
+	VPAND    constant84<>+0(SB), Y0, Y0
+	VPOR     Y0, Y1, Y0
+	VPADDD   constant82<>+0(SB), Y0, Y0
 	VPSLLD   $12, Y0, Y0
-	VPSHUFB  constant7<>+0(SB), Y0, Y0
-	VMOVDQU  Y0, burst_interim+interim_kept+0(AX)(DX*4)
+	VPSHUFB  constant19<>+0(SB), Y0, Y0
+	VMOVDQU  Y0, burst_interim+interim_unchanged+0(AX)(DX*4)
 	MOVQ     $-256, BX
 	SHLXQ    DX, BX, DX
 	ANDQ     DX, CX
-	JNE      group1
-	MOVQ     frames+8(FP), CX
-	TZCNTQ   CX, DX
-	MOVQ     burst_packets+packets_way+0(AX)(DX*8), BX
+	JNE      group4
 
-frame2:
-	MOVQ    DX, SI
-	BLSRQ   CX, CX
-	TZCNTQ  CX, DX
-	MOVQ    BX, DI
-	MOVQ    burst_packets+packets_way+0(AX)(DX*8), BX
-	MOVL    burst_packets+packets_total+0(AX)(SI*4), R9
-	CMPW    R9, 44(DI)
-	JHI     other4
-	MOVQ    burst_packets+packets_payload+0(AX)(SI*8), R10
-	MOVQ    matched+16(FP), R8
-	BTQ     SI, R8
-	JCS     policy6
-	MOVQ    56(DI), R8
-	CMPB    51(R8), $0
-	JNE     hooked7
-	MOVWLZX 50(R8), R11
+joined2:
+	MOVQ   frames+8(FP), CX
+	TZCNTQ CX, DX
+	MOVL   burst_packets+packets_way+0(AX)(DX*4), BX
+
+frame5:
+	MOVQ   DX, SI
+	BLSRQ  CX, CX
+	TZCNTQ CX, DX
+	MOVQ   BX, DI
+	MOVL   burst_packets+packets_way+0(AX)(DX*4), BX
+	ADDQ   burst_ways+0(AX), DI
+	MOVL   burst_packets+packets_total+0(AX)(SI*4), R9
+	CMPW   R9, 44(DI)
+	JHI    other7
+	MOVQ   burst_packets+packets_payload+0(AX)(SI*8), R10
+	MOVQ   matched+16(FP), R8
+	BTQ    SI, R8
+	JCS    policy9
+	MOVQ   56(DI), R8
+	CMPB   51(R8), $0
+	JNE    hooked11
+
+unmetered10:
+	MOVBLZX 50(R8), R11
 	CMPW    R11, hashed+40(FP)
-	JHI     other4
+	JHI     other7
 	MOVWLZX 48(R8), R11
 	NEGQ    R11
 	LEAQ    -32(R10)(R11*4), R11
 	MOVQ    burst_frames+0(AX)(SI*8), R12
 	CMPQ    R11, (R12)
-	JCS     other4
+	JCS     other7
 
-chosen5:
+chosen8:
 	MOVQ         ttlWord+24(FP), R11
 	MOVL         burst_packets+packets_ttlWord+0(AX)(SI*4), R12
 	MOVL         R12, (R10)(R11*1)
@@ -4315,8 +7358,8 @@ chosen5:
 	VPAND        Y1, Y0, Y0
 	VPBROADCASTD 36(DI), Y1
 	VPOR         Y1, Y0, Y0
-	VPAND        constant59<>+0(SB), Y0, Y0
-	VPBROADCASTD burst_interim+interim_kept+0(AX)(SI*4), Y1
+	VPAND        constant85<>+0(SB), Y0, Y0
+	VPBROADCASTD burst_interim+interim_unchanged+0(AX)(SI*4), Y1
 	VPBLENDD     $8, Y1, Y0, Y0
 	VPBROADCASTD burst_packets+packets_marks+0(AX)(SI*4), Y1
 	VPBLENDD     $16, Y1, Y0, Y0
@@ -4329,47 +7372,52 @@ chosen5:
 	ADDQ         R11, R9
 	SUBQ         R11, R10
 	CMPQ         R11, $32
-	JHI          upper9
+	JHI          upper13
 
-written8:
-	VMOVDQU 8(DI), X0
+written12:
+	CMPB    51(R8), $0
+	JNE     held14
+	MOVBLZX 1(DI), R8
+	LEAQ    (DI)(R8*1), R8
+	VMOVDQU -16(R8), X0
+	MOVBLZX 46(DI), R11
+	MOVQ    R11, R12
+	NEGQ    R12
+	MOVQ    (R8)(R12*1), R8
 	VMOVDQU X0, -16(R10)
+	ADDQ    R12, R10
+	MOVQ    R8, (R10)
 	MOVQ    burst_node+0(AX), R8
+	ADDQ    R9, R11
 	MOVQ    burst_frames+0(AX)(SI*8), SI
-	LEAQ    14(R9), R9
-	LEAQ    -14(R10), R11
-	CMPB    46(DI), $14
-	JNE     tags12
+	CMPQ    R11, $60
+	JCS     pad16
 
-tagged10:
-	CMPQ R9, $60
-	JCS  pad13
+padded15:
+	SUBQ  (SI), R10
+	MOVW  R10, 16(SI)
+	RORXQ $32, R11, R9
+	ORQ   R11, R9
+	MOVQ  R9, 36(SI)
+	MOVL  40(DI), DI
+	MOVL  DI, 44(SI)
+	SHRQ  $16, DI
+	BTSQ  $40, R11
+	ADDQ  R11, 74296(R8)(DI*8)
 
-padded11:
-	SUBQ (SI), R11
-	MOVW R11, 16(SI)
-	MOVL R9, 36(SI)
-	MOVW R9, 40(SI)
-	MOVL 40(DI), DI
-	MOVL DI, 44(SI)
-	SHRQ $12, DI
-	ANDQ $0xfff0, DI
-	ADDQ $1, 8760(R8)(DI*1)
-	ADDQ R9, 8768(R8)(DI*1)
-
-next3:
+next6:
 	TESTQ CX, CX
-	JNE   frame2
+	JNE   frame5
 	VZEROUPPER
 	RET
 
-other4:
+other7:
 	MOVQ $0, DI
 	BTSQ SI, DI
 	ORQ  DI, others+48(FP)
-	JMP  next3
+	JMP  next6
 
-policy6:
+policy9:
 	MOVQ    burst_packets+packets_path+0(AX)(SI*8), R8
 	MOVQ    (SP), R11
 	MOVL    burst_packets+packets_policy+0(AX)(SI*4), R12
@@ -4377,29 +7425,29 @@ policy6:
 	LEAQ    (R11)(R12*8), R11
 	MOVWLZX 48(R8), R12
 	TESTQ   R12, R12
-	JEQ     because15
+	JEQ     because18
 	LEAQ    (R9)(R12*4), R12
 	MOVWLZX 50(DI), R13
 	CMPQ    R12, R13
-	JHI     because16
+	JHI     because19
 	LEAQ    -1(R12), R13
 	MOVWLZX 52(R8), R14
 	SUBQ    $1, R14
 	CMPQ    R13, R14
-	JHI     because16
+	JHI     because19
 	CMPL    88(R11), $0
-	JNE     because17
-	MOVWLZX 50(R8), R13
+	JNE     because20
+	MOVBLZX 50(R8), R13
 	CMPW    R13, hashed+40(FP)
-	JHI     other4
+	JHI     other7
 	MOVWLZX 48(R8), R13
 	NEGQ    R13
 	LEAQ    -32(R10)(R13*4), R13
 	MOVQ    burst_frames+0(AX)(SI*8), R14
 	CMPQ    R13, (R14)
-	JCS     other4
+	JCS     other7
 	CMPB    55(R8), $0
-	JEQ     skip18
+	JEQ     skip21
 	MOVQ    8(SP), R13
 	MOVL    burst_packets+packets_policy+0(AX)(SI*4), R14
 	RORXQ   $61, R14, R14
@@ -4407,7 +7455,7 @@ policy6:
 	MOVQ    (R13), R14
 	SUBQ    now+32(FP), R14
 	CMPQ    R14, $0x1e8480
-	JCC     other4
+	JCC     other7
 	MOVBLZX 46(DI), R14
 	ADDQ    R14, R12
 	MOVQ    $60, R14
@@ -4420,7 +7468,7 @@ policy6:
 	MOVQ    8(R13), R14
 	NEGQ    R15
 	ADDQ    (R14), R15
-	JMI     other4
+	JMI     other7
 	MOVQ    R15, (R14)
 	MOVQ    32(R13), R14
 	ADDQ    $1, (R14)
@@ -4431,41 +7479,40 @@ policy6:
 	MOVL    56(R13), R12
 	MOVL    R12, burst_packets+packets_marks+0(AX)(SI*4)
 
-skip18:
+skip21:
 	MOVL 92(R11), R12
 	SUBQ $1, R12
 	MOVL R12, 88(R11)
 	ADDQ $1, 80(R11)
-	JMP  chosen5
+	JMP  chosen8
 
-hooked7:
+hooked11:
+	CMPQ    56(R8), $0
+	JEQ     unmetered10
 	MOVQ    56(R8), R8
-	TESTQ   R8, R8
-	JEQ     other4
-	MOVWLZX 50(R8), R11
+	MOVBLZX 50(R8), R11
 	CMPW    R11, hashed+40(FP)
-	JHI     other4
+	JHI     other7
 	MOVWLZX 48(R8), R11
 	NEGQ    R11
 	LEAQ    -32(R10)(R11*4), R11
 	MOVQ    burst_frames+0(AX)(SI*8), R12
 	CMPQ    R11, (R12)
-	JCS     other4
+	JCS     other7
 	MOVQ    8(SP), R11
-	MOVQ    burst_packets+packets_way+0(AX)(SI*8), R12
-	SUBQ    burst_ways+0(AX), R12
+	MOVL    burst_packets+packets_way+0(AX)(SI*4), R12
 	SHRQ    $6, R12
 	ANDQ    $4095, R12
 	RORXQ   $61, R12, R12
 	CMPQ    48(R11)(R12*8), R8
-	JNE     other4
+	JNE     other7
 	LEAQ    (R11)(R12*8), R11
 	MOVWLZX 48(DI), R12
 	ADDQ    R9, R12
 	MOVQ    (R11), R13
 	SUBQ    now+32(FP), R13
 	CMPQ    R13, $0x1e8480
-	JCC     other4
+	JCC     other7
 	MOVBLZX 46(DI), R13
 	ADDQ    R13, R12
 	MOVQ    $60, R13
@@ -4478,7 +7525,7 @@ hooked7:
 	MOVQ    8(R11), R13
 	NEGQ    R14
 	ADDQ    (R13), R14
-	JMI     other4
+	JMI     other7
 	MOVQ    R14, (R13)
 	MOVQ    32(R11), R13
 	ADDQ    $1, (R13)
@@ -4488,214 +7535,207 @@ hooked7:
 	ADDQ    R12, 8(R13)
 	MOVL    56(R11), R11
 	MOVL    R11, burst_packets+packets_marks+0(AX)(SI*4)
-	JMP     chosen5
+	JMP     chosen8
 
-upper9:
-	MOVQ 40(R8), R8
+upper13:
+	MOVQ 40(R8), R12
 
-block19:
+block22:
 	SUBQ      $32, R11
-	VPMOVZXBD 32(R8), Y1
+	VPMOVZXBD 32(R12), Y1
 	VPERMD    Y0, Y1, Y1
-	VPOR      (R8), Y1, Y1
+	VPOR      (R12), Y1, Y1
 	VMOVDQU   Y1, -32(R10)(R11*1)
-	ADDQ      $40, R8
+	ADDQ      $40, R12
 	CMPQ      R11, $32
-	JHI       block19
-	JMP       written8
+	JHI       block22
+	JMP       written12
 
-tags12:
-	MOVQ    2(DI), R12
-	MOVQ    R12, -22(R10)
-	MOVBLZX 46(DI), R10
-	SUBQ    $14, R10
-	ADDQ    R10, R9
-	SUBQ    R10, R11
-	JMP     tagged10
+held14:
+	CMPQ R8, 56(DI)
+	JEQ  skip23
+	MOVQ 56(R8), R8
 
-pad13:
-	VPXOR   Y0, Y0, Y0
-	VMOVDQU X0, (R11)(R9*1)
-	VMOVDQU X0, 16(R11)(R9*1)
-	VMOVDQU X0, 32(R11)(R9*1)
-	MOVQ    $60, R9
-	JMP     padded11
+skip23:
+	MOVQ R8, burst_packets+packets_path+0(AX)(SI*8)
+	MOVQ R10, burst_packets+packets_body+0(AX)(SI*8)
+	MOVL R9, burst_packets+packets_size+0(AX)(SI*4)
+	MOVQ $0, DI
+	BTSQ SI, DI
+	ORQ  DI, hooked+56(FP)
+	JMP  next6
 
-without14:
+pad16:
+	VPXOR   X0, X0, X0
+	VMOVDQU X0, (R10)(R11*1)
+	VMOVDQU X0, 16(R10)(R11*1)
+	VMOVDQU X0, 32(R10)(R11*1)
+	MOVQ    $60, R11
+	JMP     padded15
+
+without17:
 	MOVQ    56(DI), R8
-	MOVWLZX 50(R8), R13
+	CMPB    51(R8), $0
+	JNE     other7
+	MOVBLZX 50(R8), R13
 	CMPW    R13, hashed+40(FP)
-	JHI     other4
+	JHI     other7
 	MOVWLZX 48(R8), R13
 	NEGQ    R13
 	LEAQ    -32(R10)(R13*4), R13
 	MOVQ    burst_frames+0(AX)(SI*8), R14
 	CMPQ    R13, (R14)
-	JCS     other4
+	JCS     other7
 	ADDQ    $1, (R11)(R12*8)
 	CMPQ    R12, $9
-	JNE     chosen5
+	JNE     chosen8
 	SUBL    $1, 88(R11)
-	JMP     chosen5
+	JMP     chosen8
 
-because15:
+because18:
 	MOVBLZX 54(R8), R12
-	JMP     without14
+	JMP     without17
 
-because16:
+because19:
 	MOVQ $8, R12
-	JMP  without14
+	JMP  without17
 
-because17:
+because20:
 	MOVQ $9, R12
-	JMP  without14
+	JMP  without17
 
 // func sendAVX2(b *burst, frames set, change uint64)
 TEXT ·sendAVX2(SB), NOSPLIT, $0-24
-	MOVQ   b+0(FP), AX
-	MOVQ   burst_node+0(AX), CX
-	MOVQ   change+16(FP), DX
-	MOVQ   frames+8(FP), BX
-	TZCNTQ BX, SI
-	MOVQ   burst_packets+packets_way+0(AX)(SI*8), DI
-	MOVQ   burst_packets+packets_body+0(AX)(SI*8), R8
-	MOVQ   burst_frames+0(AX)(SI*8), R9
+	MOVQ    b+0(FP), AX
+	MOVQ    burst_node+0(AX), CX
+	MOVQ    burst_ways+0(AX), DX
+	VMOVQ   change+16(FP), X0
+	VPSLLDQ $8, X0, X0
+	MOVQ    frames+8(FP), BX
+	TZCNTQ  BX, SI
+	MOVL    burst_packets+packets_way+0(AX)(SI*4), DI
+	MOVQ    burst_packets+packets_body+0(AX)(SI*8), R8
 
 frame1:
-	MOVQ   SI, R10
-	BLSRQ  BX, BX
-	TZCNTQ BX, SI
-	MOVQ   DI, R11
-	MOVQ   burst_packets+packets_way+0(AX)(SI*8), DI
-	MOVQ   R8, R12
-	MOVQ   burst_packets+packets_body+0(AX)(SI*8), R8
-	MOVQ   R9, R13
-	MOVQ   burst_frames+0(AX)(SI*8), R9
-	MOVQ   16(R11), R14
-	XORQ   DX, R14
-	MOVQ   R14, -8(R12)
-	MOVQ   10(R11), R14
-	MOVQ   R14, -14(R12)
-	MOVL   burst_packets+packets_size+0(AX)(R10*4), R10
-	LEAQ   14(R10), R10
-	LEAQ   -14(R12), R14
-	CMPB   46(R11), $14
-	JNE    tags5
+	MOVQ    SI, R9
+	BLSRQ   BX, BX
+	TZCNTQ  BX, SI
+	MOVQ    DI, R10
+	MOVL    burst_packets+packets_way+0(AX)(SI*4), DI
+	MOVQ    R8, R11
+	MOVQ    burst_packets+packets_body+0(AX)(SI*8), R8
+	ADDQ    DX, R10
+	MOVBLZX 1(R10), R12
+	LEAQ    (R10)(R12*1), R12
+	VMOVDQU -16(R12), X1
+	VPXOR   X0, X1, X1
+	MOVBLZX 46(R10), R13
+	MOVQ    R13, R14
+	NEGQ    R14
+	MOVQ    (R12)(R14*1), R12
+	VMOVDQU X1, -16(R11)
+	ADDQ    R14, R11
+	MOVQ    R12, (R11)
+	MOVL    burst_packets+packets_size+0(AX)(R9*4), R12
+	ADDQ    R12, R13
+	MOVQ    burst_frames+0(AX)(R9*8), R9
+	CMPQ    R13, $60
+	JCS     pad4
 
-tagged3:
-	CMPQ R10, $60
-	JCS  pad6
-
-padded4:
-	SUBQ  (R13), R14
-	MOVW  R14, 16(R13)
-	MOVL  R10, 36(R13)
-	MOVW  R10, 40(R13)
-	MOVL  40(R11), R11
-	MOVL  R11, 44(R13)
-	SHRQ  $12, R11
-	ANDQ  $0xfff0, R11
-	ADDQ  $1, 8760(CX)(R11*1)
-	ADDQ  R10, 8768(CX)(R11*1)
+padded3:
+	SUBQ  (R9), R11
+	MOVW  R11, 16(R9)
+	RORXQ $32, R13, R11
+	ORQ   R13, R11
+	MOVQ  R11, 36(R9)
+	MOVL  40(R10), R10
+	MOVL  R10, 44(R9)
+	SHRQ  $16, R10
+	BTSQ  $40, R13
+	ADDQ  R13, 74296(CX)(R10*8)
 	TESTQ BX, BX
 	JNE   frame1
+	VZEROUPPER
 	RET
 
-tags5:
-	MOVQ    2(R11), R15
-	MOVQ    R15, -22(R12)
-	MOVBLZX 46(R11), R12
-	SUBQ    $14, R12
-	ADDQ    R12, R10
-	SUBQ    R12, R14
-	JMP     tagged3
-
-pad6:
-	VPXOR   Y0, Y0, Y0
-	VMOVDQU X0, (R14)(R10*1)
-	VMOVDQU X0, 16(R14)(R10*1)
-	VMOVDQU X0, 32(R14)(R10*1)
-	MOVQ    $60, R10
-	JMP     padded4
+pad4:
+	VPXOR   X1, X1, X1
+	VMOVDQU X1, (R11)(R13*1)
+	VMOVDQU X1, 16(R11)(R13*1)
+	VMOVDQU X1, 32(R11)(R13*1)
+	MOVQ    $60, R13
+	JMP     padded3
 
 // func sendIPAVX2(b *burst, frames set, ttlWord int, change uint64) (others set)
 TEXT ·sendIPAVX2(SB), NOSPLIT, $8-40
-	MOVQ   b+0(FP), AX
-	MOVQ   $0, others+32(FP)
-	MOVQ   burst_node+0(AX), CX
-	MOVQ   change+24(FP), DX
-	MOVQ   ttlWord+16(FP), BX
-	MOVQ   frames+8(FP), SI
-	TZCNTQ SI, DI
-	MOVQ   burst_packets+packets_way+0(AX)(DI*8), R8
-	MOVQ   burst_packets+packets_payload+0(AX)(DI*8), R9
-	MOVQ   burst_frames+0(AX)(DI*8), R10
+	MOVQ    b+0(FP), AX
+	MOVQ    $0, others+32(FP)
+	MOVQ    burst_node+0(AX), CX
+	MOVQ    burst_ways+0(AX), DX
+	VMOVQ   change+24(FP), X0
+	VPSLLDQ $8, X0, X0
+	MOVQ    ttlWord+16(FP), BX
+	MOVQ    frames+8(FP), SI
+	TZCNTQ  SI, DI
+	MOVL    burst_packets+packets_way+0(AX)(DI*4), R8
+	MOVQ    burst_packets+packets_payload+0(AX)(DI*8), R9
 
 frame1:
-	MOVQ   DI, R11
-	BLSRQ  SI, SI
-	TZCNTQ SI, DI
-	MOVQ   R8, R12
-	MOVQ   burst_packets+packets_way+0(AX)(DI*8), R8
-	MOVQ   R9, R13
-	MOVQ   burst_packets+packets_payload+0(AX)(DI*8), R9
-	MOVQ   R10, R14
-	MOVQ   burst_frames+0(AX)(DI*8), R10
-	MOVL   burst_packets+packets_total+0(AX)(R11*4), R15
-	CMPW   R15, 44(R12)
-	JHI    other3
-	MOVL   burst_packets+packets_ttlWord+0(AX)(R11*4), R11
-	MOVL   R11, (R13)(BX*1)
-	MOVQ   16(R12), R11
-	XORQ   DX, R11
-	MOVQ   R11, -8(R13)
-	MOVQ   10(R12), R11
-	MOVQ   R11, -14(R13)
-	LEAQ   14(R15), R11
-	LEAQ   -14(R13), R15
-	CMPB   46(R12), $14
-	JNE    tags6
+	MOVQ    DI, R10
+	BLSRQ   SI, SI
+	TZCNTQ  SI, DI
+	MOVQ    R8, R11
+	MOVL    burst_packets+packets_way+0(AX)(DI*4), R8
+	MOVQ    R9, R12
+	MOVQ    burst_packets+packets_payload+0(AX)(DI*8), R9
+	ADDQ    DX, R11
+	MOVL    burst_packets+packets_total+0(AX)(R10*4), R13
+	CMPW    R13, 44(R11)
+	JHI     other3
+	MOVL    burst_packets+packets_ttlWord+0(AX)(R10*4), R14
+	MOVL    R14, (R12)(BX*1)
+	VMOVDQU 8(R11), X1
+	VPXOR   X0, X1, X1
+	MOVBLZX 46(R11), R14
+	MOVQ    R14, R15
+	NEGQ    R15
+	MOVQ    24(R11)(R15*1), BP
+	VMOVDQU X1, -16(R12)
+	ADDQ    R15, R12
+	MOVQ    BP, (R12)
+	ADDQ    R13, R14
+	MOVQ    burst_frames+0(AX)(R10*8), R10
+	CMPQ    R14, $60
+	JCS     pad5
 
-tagged4:
-	CMPQ R11, $60
-	JCS  pad7
-
-padded5:
-	SUBQ (R14), R15
-	MOVW R15, 16(R14)
-	MOVL R11, 36(R14)
-	MOVW R11, 40(R14)
-	MOVL 40(R12), R12
-	MOVL R12, 44(R14)
-	SHRQ $12, R12
-	ANDQ $0xfff0, R12
-	ADDQ $1, 8760(CX)(R12*1)
-	ADDQ R11, 8768(CX)(R12*1)
+padded4:
+	SUBQ  (R10), R12
+	MOVW  R12, 16(R10)
+	RORXQ $32, R14, R12
+	ORQ   R14, R12
+	MOVQ  R12, 36(R10)
+	MOVL  40(R11), R11
+	MOVL  R11, 44(R10)
+	SHRQ  $16, R11
+	BTSQ  $40, R14
+	ADDQ  R14, 74296(CX)(R11*8)
 
 next2:
 	TESTQ SI, SI
 	JNE   frame1
+	VZEROUPPER
 	RET
 
 other3:
-	MOVQ $0, R12
-	BTSQ R11, R12
-	ORQ  R12, others+32(FP)
+	MOVQ $0, R11
+	BTSQ R10, R11
+	ORQ  R11, others+32(FP)
 	JMP  next2
 
-tags6:
-	MOVQ    2(R12), BP
-	MOVQ    BP, -22(R13)
-	MOVBLZX 46(R12), R13
-	SUBQ    $14, R13
-	ADDQ    R13, R11
-	SUBQ    R13, R15
-	JMP     tagged4
-
-pad7:
-	VPXOR   Y0, Y0, Y0
-	VMOVDQU X0, (R15)(R11*1)
-	VMOVDQU X0, 16(R15)(R11*1)
-	VMOVDQU X0, 32(R15)(R11*1)
-	MOVQ    $60, R11
-	JMP     padded5
+pad5:
+	VPXOR   X1, X1, X1
+	VMOVDQU X1, (R12)(R14*1)
+	VMOVDQU X1, 16(R12)(R14*1)
+	VMOVDQU X1, 32(R12)(R14*1)
+	MOVQ    $60, R14
+	JMP     padded4

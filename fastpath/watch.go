@@ -142,7 +142,7 @@ func (b *burst) carriesLabels(i int) bool {
 // mayTouch reports whether a prefix may hold the packet's source or destination.
 func (b *burst) mayTouch(i int, prefix netip.Prefix) bool {
 	switch ip := b.carried(i); {
-	case (b.circuits | b.wired).has(i), b.withHeaders.has(i) && b.stackOf(i).payload != b.headersOf(i).lastHeaderEnd():
+	case (b.circuits | b.wired).has(i), b.withHeaders.has(i) && b.hasGap(i):
 		return true
 	case len(ip) >= ipv4Length && ip[0]>>4 == 4:
 		return prefix.Contains(netip.AddrFrom4([4]byte(ip[12:]))) || prefix.Contains(netip.AddrFrom4([4]byte(ip[16:])))

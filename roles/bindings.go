@@ -31,7 +31,7 @@ func (p *Pipeline) adoptBindings() {
 		}
 		p.bound[binding.Code] = bound
 		if old := before[binding.Code]; old == nil || old.Name != binding.Name {
-			p.node.Actions[binding.Code] = datapath.ActionCounters{}
+			*p.node.Action(uint16(binding.Code)) = datapath.ActionCounters{}
 		}
 	}
 }

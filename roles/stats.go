@@ -99,7 +99,7 @@ func (p *Pipeline) AddStats(sum *Stats) {
 	}
 	sum.Self.add(p.ports[len(p.ports)-1].stats)
 	for _, binding := range p.settings.Bindings {
-		stats, counters := sum.Actions[binding.Name], &p.node.Actions[binding.Code]
+		stats, counters := sum.Actions[binding.Name], p.node.Action(uint16(binding.Code))
 		stats.Runs.Add(counters.Runs)
 		stats.Failures += counters.Failures
 		sum.Actions[binding.Name] = stats

@@ -49,6 +49,7 @@ paths:
 policies:
   - {name: voice, match: {dscp: [46]}, hbh: [{nrp: 1}, {action: mark, flow: 10}]}
   - {name: red, match: {vrf: red, prefix: 20.0.0.0/13}, i2e: [{action: a}], hbh: [{action: b, post_stack: true}]}
+  - {name: traced, match: {prefix: 20.2.0.0/25}, hbh: [{action: trace, post_stack: true, hops: 2}]}
   - {name: wires, match: {port: raw}, hbh: [{action: a}]}
 lfib:
   - {label: 50, op: terminate, pseudowire: circuit}
@@ -95,6 +96,9 @@ routes:
   - {prefix: 20.11.0.0/16, type: unreachable}
   - {prefix: 20.12.0.0/16, into_vrf: red}
   - {prefix: 20.13.0.0/16, via: flaky, push: [810, 811, 812, 813, 814]}
+  - {prefix: 20.14.0.0/26, via: q, push: [820, 821, 822]}
+  - {prefix: 20.14.0.64/26, via: ce, push: [820, 821, 822]}
+  - {prefix: 20.14.0.128/26, via: next, push: [820, 821, 822, 823]}
   - {prefix: 20.0.0.0/13, vrf: red, path: known}
   - {prefix: 20.12.0.0/25, vrf: red, via: ce}
   - {prefix: "2001:db8::/32", via: q}

@@ -17,7 +17,7 @@ const (
 	// Unusable is not up, or is not laid out.
 	Unusable Kind = iota
 	Plain
-	// Short pushes up to four labels and nothing else, Hashed a path that holds entropy, and Long any other.
+	// Short pushes up to four labels and nothing else, or fewer after tags, Hashed a path that holds entropy, and Long any other.
 	Short
 	Long
 	Hashed
@@ -30,15 +30,23 @@ const (
 	Kinds = 8
 )
 
-// HeaderRoom holds an Ethernet header with two tags.
-const HeaderRoom = 22
+const (
+	// HeaderRoom holds an Ethernet header with two tags.
+	HeaderRoom     = 22
+	plainHeaderEnd = uint8(unsafe.Offsetof(Adjacency{}.Labels))
+	// shortRoom holds the header and the labels of a Short push.
+	shortRoom = 32
+	// MostPorts is many times what a configuration may have.
+	MostPorts = 4096
+)
 
 // Adjacency is a way out in one cache line.
 type Adjacency struct {
 	NoMNA bool
-	_     byte
-	// Header ends with the Ethernet header, whose EtherType is MPLS.
-	Header [HeaderRoom]byte
+	// headerEnd is the offset at which the Ethernet header ends. Its EtherType is MPLS.
+	// That of a Short push ends where the labels start, so that one store writes both.
+	headerEnd uint8
+	header    [HeaderRoom]byte
 	// Labels are those of a Short push, at the end, with any TC of the path's own. Those of another hold only its last label.
 	Labels       [4][4]byte
 	Device, Port uint16
@@ -60,17 +68,25 @@ type Share struct{ Way, Out uint32 }
 // MostShares bounds the memory of a group. One with more has none.
 const MostShares = 256
 
+// Header ends with the Ethernet header.
+func (a *Adjacency) Header() *[HeaderRoom]byte {
+	return (*[HeaderRoom]byte)(unsafe.Add(unsafe.Pointer(a), int(a.headerEnd)-HeaderRoom))
+}
+
 // NextHop returns a Plain adjacency. The header ends before the EtherType.
 func NextHop(header []byte, device, port, mtu uint16, noMNA bool) Adjacency {
-	a := Adjacency{Kind: Plain, HeaderLength: uint8(len(header) + 2), Device: device, Port: port, Room: mtu, MTU: mtu, NoMNA: noMNA}
-	copy(a.Header[HeaderRoom-a.HeaderLength:], header)
-	binary.BigEndian.PutUint16(a.Header[HeaderRoom-2:], 0x8847)
+	if port >= MostPorts {
+		return Adjacency{}
+	}
+	a := Adjacency{Kind: Plain, headerEnd: plainHeaderEnd, HeaderLength: uint8(len(header) + 2), Device: device, Port: port, Room: mtu, MTU: mtu, NoMNA: noMNA}
+	copy(a.header[HeaderRoom-a.HeaderLength:], header)
+	binary.BigEndian.PutUint16(a.header[HeaderRoom-2:], 0x8847)
 	return a
 }
 
 // WithPush adds a path to a Plain adjacency.
 func (a Adjacency) WithPush(push *Push, tc uint8, hasTC, ownLabel bool) Adjacency {
-	if 4*int(push.Words) > int(a.MTU) {
+	if a.Kind != Plain || 4*int(push.Words) > int(a.MTU) {
 		return Adjacency{}
 	}
 	a.Kind, a.more, a.Count = Long, unsafe.Pointer(push), 4*push.Words
@@ -78,7 +94,7 @@ func (a Adjacency) WithPush(push *Push, tc uint8, hasTC, ownLabel bool) Adjacenc
 	labels, takes := nas.Stack(a.Labels[:]), nas.MaskTCTTL
 	if push.Hashed {
 		a.Kind = Hashed
-	} else if push.Bare && int(push.Words) <= len(labels) {
+	} else if push.Bare && int(push.Words) <= len(labels) && int(a.Count)+int(a.HeaderLength) <= shortRoom {
 		a.Kind = Short
 		copy(labels, push.Last.Words[BlockWords-len(labels):])
 	}
@@ -94,6 +110,10 @@ func (a Adjacency) WithPush(push *Push, tc uint8, hasTC, ownLabel bool) Adjacenc
 	}
 	labels.Set(len(labels)-1, a.last().WithLabel(lastLabel))
 	binary.BigEndian.PutUint32(a.Takes[:], uint32(takes))
+	if header := a.header; a.Kind == Short {
+		a.headerEnd += uint8(unsafe.Sizeof(a.Labels)) - uint8(a.Count)
+		*a.Header() = header
+	}
 	return a
 }
 

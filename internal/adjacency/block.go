@@ -72,7 +72,19 @@ func (f *Fills) SetMarks(marks uint32) { f[marked] = marks }
 // Write fills in the block's words.
 func (b *Block) Write(to *[BlockWords][4]byte, fills *Fills) {
 	for i := range to {
-		binary.LittleEndian.PutUint32(to[i][:], binary.LittleEndian.Uint32(b.Words[i][:])|fills[b.Takes[i]&7])
+		binary.LittleEndian.PutUint32(to[i][:], b.filled(i, fills))
+	}
+}
+
+func (b *Block) filled(i int, fills *Fills) uint32 {
+	return binary.LittleEndian.Uint32(b.Words[i][:]) | fills[b.Takes[i]&7]
+}
+
+// WriteExactly fills in the layout's words, and writes none of a block's blanks.
+func (l *Layout) WriteExactly(to nas.Stack, fills *Fills) {
+	for i := range to {
+		block, at := l.place(i)
+		binary.LittleEndian.PutUint32(to[i][:], block.filled(at, fills))
 	}
 }
 

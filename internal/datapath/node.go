@@ -3,6 +3,7 @@
 package datapath
 
 import (
+	"github.com/mna-lsr/mna-lsr/internal/adjacency"
 	"github.com/mna-lsr/mna-lsr/internal/policy"
 	"github.com/mna-lsr/mna-lsr/lfib"
 	"github.com/mna-lsr/mna-lsr/nas"
@@ -15,7 +16,8 @@ const Codes = 128 + nas.MaxFlag + 1
 type Node struct {
 	Worker int
 	// Ports has one more than the settings: the last stands for the node itself.
-	Ports   []PortCounters
+	Ports []PortCounters
+	// Actions may be added to. To read or clear them takes Action.
 	Actions [Codes]ActionCounters
 	MNA     MNACounters
 	// Policies is in the order of the settings'. Meters has those of the paths, and then one for each policy.
@@ -32,14 +34,9 @@ type Node struct {
 	// Editing has the bit of Site.Packet for each packet whose actions asked to change its stack or its way.
 	Editing uint64
 
-	sent [MostPorts]lfib.Counter
+	sent [adjacency.MostPorts]lfib.Counter
+	notes
 }
-
-// MostPorts is many times what a configuration may have.
-const MostPorts = 4096
-
-// Sent returns the counter of a port's sent frames, with no check of bounds.
-func (n *Node) Sent(port uint16) *lfib.Counter { return &n.sent[port%MostPorts] }
 
 // Now is the time of the burst in hand.
 func (n *Node) Now() int64 {

@@ -44,6 +44,22 @@ func randomCalls(random *rand.Rand, node *datapath.Node, pushing bool) []roles.C
 	return calls
 }
 
+// inBatch runs calls as the burst path does: in a batch, and then those that it leaves.
+func inBatch(a *altMark, node *datapath.Node) func([]roles.Call, []roles.Outcome) {
+	return func(calls []roles.Call, outcomes []roles.Outcome) {
+		batch := datapath.Batch{Node: node, Packets: 1<<len(calls) - 1, Entries: new([64]nas.Entry), Lengths: new([64]uint32)}
+		for i, c := range calls {
+			batch.Entries[i], batch.Lengths[i] = c.InStack.Entries.At(0)|nas.Entry(c.InStack.NAL()), uint32(c.Length())
+		}
+		others := a.RunBatch(&batch)
+		for i := range calls {
+			if others>>i&1 != 0 {
+				outcomes[i] = a.Run(&calls[i])
+			}
+		}
+	}
+}
+
 // markSeeded returns each packet's outcome and entry, and the blocks.
 func markSeeded(t *testing.T, inBursts bool) (packets []uint64, blocks []Block) {
 	shared := NewShared(2)
@@ -55,7 +71,7 @@ func markSeeded(t *testing.T, inBursts bool) (packets []uint64, blocks []Block) 
 	for range 3000 {
 		now += random.Int64N(3e6) - 1e6
 		node, pushing := &datapath.Node{Worker: random.IntN(2), Time: now}, random.IntN(2) == 0
-		calls, single, burst := randomCalls(random, node, pushing), a.Run, a.RunBurst
+		calls, single, burst := randomCalls(random, node, pushing), a.Run, inBatch(a, node)
 		if pushing {
 			single, burst = a.Encapsulate, a.EncapsulateBurst
 		}

@@ -25,40 +25,33 @@ func (a *altMark) Run(c *roles.Call) roles.Outcome {
 	return roles.Done
 }
 
-func (a *altMark) RunBurst(calls []roles.Call, outcomes []roles.Outcome) {
-	for i := 0; i < len(calls); i++ {
-		if i += a.markers[calls[i].Worker].countKnown(calls[i:]); i < len(calls) {
-			outcomes[i] = a.Run(&calls[i])
+// RunBatch counts the packets that neither start a flow's block nor are marked for delay.
+func (a *altMark) RunBatch(batch *datapath.Batch) (others uint64) {
+	m, now := &a.markers[batch.Node.Worker], batch.Node.Now()
+	others = batch.Packets
+	// Most bursts have one colour, so that of the first packet goes first.
+	first := batch.Entries[datapath.FirstOf(others)] & colourInEntry
+	for _, colour := range [...]nas.Entry{first, first ^ colourInEntry} {
+		if t := &m.tallies[colour/colourInEntry]; others != 0 && t.takes(now) {
+			others = t.countKnown(batch, others, colour)
 		}
 	}
+	return others
 }
 
-// countKnown counts packets until one is a flow's first of the block or is marked for delay, and returns how many.
-func (m *marker) countKnown(calls []roles.Call) int {
-	now := calls[0].Now()
-	var open [2]*tally
-	for colour := range open {
-		if t := &m.tallies[colour]; t.takes(now) {
-			open[colour] = t
+// countKnown returns the packets that have another colour, or need more than to be counted.
+func (t *tally) countKnown(batch *datapath.Batch, packets uint64, colour nas.Entry) (others uint64) {
+	const nal = 7
+	entries, lengths, index, flows := batch.Entries[:], batch.Lengths[:], t.index[:], t.flows
+	for ; packets != 0; packets &= packets - 1 {
+		i := datapath.FirstOf(packets)
+		if at := uint(index[flowOf(entries[i])&maxFlowID]) - 1; at < uint(len(flows)) && entries[i]&(markBits|nal) == colour {
+			flows[at].Count(int(lengths[i]))
+		} else {
+			others |= 1 << i
 		}
 	}
-	for i := range calls {
-		entries := calls[i].InStack.Entries
-		if len(entries) != 1 {
-			return i
-		}
-		mark := entries.At(0)
-		t := open[mark/colourInEntry&1]
-		if t == nil || mark&delayInEntry != 0 {
-			return i
-		}
-		counts := t.find(flowOf(mark))
-		if counts == nil {
-			return i
-		}
-		counts.Count(calls[i].Length())
-	}
-	return len(calls)
+	return others
 }
 
 // nearestBlock returns the block of a colour that is nearest to a time. A packet may be half a period late, or early by this clock.

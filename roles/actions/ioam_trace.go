@@ -10,6 +10,34 @@ import (
 func (t *ioam) Encapsulate(c *roles.Call) roles.Outcome { return t.visit(c, true) }
 func (t *ioam) Run(c *roles.Call) roles.Outcome         { return t.visit(c, false) }
 
+func (t *ioam) EncapsulateBurst(calls []roles.Call, outcomes []roles.Outcome) {
+	t.visitAll(calls, outcomes, true)
+}
+
+func (t *ioam) RunBurst(calls []roles.Call, outcomes []roles.Outcome) {
+	t.visitAll(calls, outcomes, false)
+}
+
+// visitAll serves the usual traces that go on from here, and works out their time once.
+func (t *ioam) visitAll(calls []roles.Call, outcomes []roles.Outcome, pushing bool) {
+	if len(calls) == 0 {
+		return
+	}
+	time := timeOf(calls[0].Now())
+	for i := range calls {
+		c := &calls[i]
+		option := traceOption(c.PostStack.Extra())
+		if c.PostStack.Data()>>optionTypeShift == preallocatedTrace && len(option) >= optionHeader && t.serves(option.namespace()) {
+			if entry := option.usualEntry(); entry != nil && (pushing || c.ClaimTrace(preallocatedTrace) && !c.Final()) {
+				option.set(0, option.word(0)-sentWords)
+				t.fillUsual(entry, c, time)
+				continue
+			}
+		}
+		outcomes[i] = t.visit(c, pushing)
+	}
+}
+
 func (t *ioam) visit(c *roles.Call, pushing bool) roles.Outcome {
 	optionType, option := c.PostStack.Data()>>optionTypeShift, traceOption(c.PostStack.Extra())
 	switch {
@@ -20,10 +48,6 @@ func (t *ioam) visit(c *roles.Call, pushing bool) roles.Outcome {
 	case !t.serves(option.namespace()):
 	case !pushing && !c.ClaimTrace(uint8(optionType)) && !c.Final():
 		// RFC 9197 §4.2: a transit node writes one kind of trace only.
-	case optionType == preallocatedTrace && option.isUsual():
-		option.set(0, option.word(0)-sentWords)
-		t.fillUsual((*[sentWords][4]byte)(option[optionHeader+option.remaining():]), c)
-		t.recordIfFinal(c, option)
 	case !option.isValid(optionType):
 		return roles.Failed
 	case optionType == preallocatedTrace:
@@ -39,31 +63,40 @@ func (t *ioam) visit(c *roles.Call, pushing bool) roles.Outcome {
 	return roles.Done
 }
 
-// isUsual reports whether a pre-allocated trace is valid, has room, and is of the type that a path sends.
-func (o traceOption) isUsual() bool {
+// usualEntry returns the room for the next entry of a valid pre-allocated trace of the type that a path sends, or nil.
+func (o traceOption) usualEntry() *[sentWords][4]byte {
 	const nodeLenAndOverflow = 31<<nodeLenShift | overflowFlag
-	return o.fields() == sentFields && o.word(0)&nodeLenAndOverflow == sentWords<<nodeLenShift &&
-		o.remaining() >= sentWords && o.remaining() <= len(o)-optionHeader
+	end := optionHeader + o.remaining()
+	if o.fields() != sentFields || o.word(0)&nodeLenAndOverflow != sentWords<<nodeLenShift || end < optionHeader+sentWords || end > len(o) {
+		return nil
+	}
+	return (*[sentWords][4]byte)(o[end-sentWords:])
+}
+
+// timeOf returns the two words of a time: seconds and microseconds.
+func timeOf(now int64) uint64 {
+	microseconds := uint64(now) / 1e3
+	return microseconds/1e6<<32 | microseconds%1e6
 }
 
 // fillUsual writes the TTL with which the packet leaves, as RFC 9197 §4.4.2.1 asks.
-func (t *ioam) fillUsual(entry *[sentWords][4]byte, c *roles.Call) {
+func (t *ioam) fillUsual(entry *[sentWords][4]byte, c *roles.Call, time uint64) {
 	in, out := portsOf(c)
-	microseconds, words := uint64(c.Now())/1e3, nas.Stack(entry[:])
+	words := nas.Stack(entry[:])
 	words.Set(0, nas.Entry(c.OutTTL())<<24|nas.Entry(t.nodeID))
 	words.Set(1, nas.Entry(in)<<16|nas.Entry(out))
-	words.Set(2, nas.Entry(microseconds/1e6))
-	words.Set(3, nas.Entry(microseconds%1e6))
+	words.Set(2, nas.Entry(time>>32))
+	words.Set(3, nas.Entry(time))
 }
 
 // fill writes the node's entry of a trace type.
 func (t *ioam) fill(entry nas.Stack, fields uint32, c *roles.Call) {
 	if fields == sentFields {
-		t.fillUsual((*[sentWords][4]byte)(entry), c)
+		t.fillUsual((*[sentWords][4]byte)(entry), c, timeOf(c.Now()))
 		return
 	}
 	var usual [sentWords][4]byte
-	t.fillUsual(&usual, c)
+	t.fillUsual(&usual, c, timeOf(c.Now()))
 	words := traceOption(usual[:])
 	data := nodeData{words.word(0), words.word(1), words.word(2), words.word(3)}
 	data.write(entry, fields)

@@ -116,49 +116,40 @@ func (n *nrp) Run(c *roles.Call) roles.Outcome {
 	return n.sliceOf(selector).admit(c.Worker, c.Now(), c.Length())
 }
 
-func (n *nrp) RunBurst(calls []roles.Call, outcomes []roles.Outcome) {
-	for i := 0; i < len(calls); i++ {
-		if calls[i].Code != opcodeNRPEntropy {
-			i += n.admitPaid(calls[i:])
-		}
-		if i < len(calls) {
-			outcomes[i] = n.Run(&calls[i])
-		}
+// RunBatch serves the packets that their worker's own tokens pay for.
+func (n *nrp) RunBatch(batch *datapath.Batch) (others uint64) {
+	switch batch.Opcode {
+	case opcodeNRP13:
+		return batch.Packets&^batch.InFormatB | n.admitPaid(batch, batch.Packets&batch.InFormatB, true)
+	case opcodeNRP20:
+		return batch.Packets&batch.InFormatB | n.admitPaid(batch, batch.Packets&^batch.InFormatB, false)
 	}
+	return batch.Packets
 }
 
-// admitPaid serves calls until one needs more than its worker's own tokens, and returns how many.
-// It calls nothing, so that its values stay in registers.
-func (n *nrp) admitPaid(calls []roles.Call) int {
-	worker, now, inB := calls[0].Worker, calls[0].Now(), calls[0].Code == opcodeNRP13
-	for i := range calls {
-		c := &calls[i]
-		if len(c.InStack.Entries) != 1 || c.InStack.FormatB != inB {
-			return i
+// admitPaid calls nothing in its loop, so that its values stay in registers.
+func (n *nrp) admitPaid(batch *datapath.Batch, packets uint64, inB bool) (others uint64) {
+	worker, now := batch.Node.Worker, batch.Node.Now()
+	for ; packets != 0; packets &= packets - 1 {
+		i := datapath.FirstOf(packets)
+		entry, length := batch.Entries[i], int(batch.Lengths[i])
+		selector := entry.DataC()
+		if inB {
+			selector = entry.DataB()
 		}
-		slice := n.sliceOf(c.InStack.Data())
+		slice := n.sliceOf(selector)
 		counts, left := &slice.counts[worker], int64(0)
 		if b := slice.bucket; b != nil {
-			if left = counts.advance.after(b, now, c.Length()); left < 0 {
-				return i
-			}
+			left = counts.advance.after(b, now, length)
 		}
-		if c.ClaimSlice() {
-			counts.advance.tokens = left
-			counts.Passed.Count(c.Length())
+		if asked := &batch.Requests[i]; left < 0 || entry.NAL() != 0 || asked.Sliced {
+			others |= 1 << i
+		} else {
+			asked.Sliced, counts.advance.tokens = true, left
+			counts.Passed.Count(length)
 		}
 	}
-	return len(calls)
-}
-
-func (n *nrp) EncapsulateBurst(calls []roles.Call, outcomes []roles.Outcome) {
-	if len(calls) == 0 || calls[0].Code != opcodeNRPEntropy {
-		n.RunBurst(calls, outcomes)
-		return
-	}
-	for i := range calls {
-		outcomes[i] = n.Encapsulate(&calls[i])
-	}
+	return others
 }
 
 // OpenMeter lends the worker's advance, for a push with one selector.

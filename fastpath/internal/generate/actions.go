@@ -1,51 +1,42 @@
 package main
 
+const opcodeShift = 25
+
 func actionRoutines() {
 	routine("takeActions", func() {
-		layer, counters := parameter("layer").follow(), b.field("node").follow().field("Actions")
-		round := func() place { return parameter("r").follow() }
-		unknown, called := load(imm(0)), load(imm(0))
-		each(parameter("frames"), func(f frame) {
-			// A due sub-stack is twice as long as a step.
-			double := f.i.times(2)
-			due := layer.element(0).plus(double.times(layer.element(0).size()/16), 8)
-			action := b.field("steps").element(0).plus(double, b.field("steps").element(0).size()/2)
-			heads, row := load(due.field("heads")), load(due.field("row"))
-			entry := entryAt(f.load("body"), first(heads))
-			due.field("heads").set(heads.dropFirst())
-			f.flag(notZero)
-			due.field("row").or(named("adjacency.FormatC") << named("formatShift"))
-
-			code, last := load(entry.bytes(0, 1)).shiftRight(1), load(entry.bytes(3, 1))
-			action.field("code").set(code)
-			const dropBit = 3
-			index := rotatedRight(last, 64-(named("dropShift")-dropBit)).and(imm(1) << named("dropShift")).add(row).add(code)
-			treatment := load(b.field("treatments").index(index))
-			rarely("later", func() {
-				action.field("first").set(entry.address())
-				describeStep(action, row, last)
-				rarely("rare", func() {
-					f.addTo(round().index(treatment))
-					f.next.jump()
-				}).when(treatment, unequal, named("called"))
-				called.setBit(f.i)
-				f.next.jump()
-			}).when(treatment, over, named("unknown"))
-
-			// The counter of a code that is not bound is never read, so this needs no branch.
-			unknown.or(shiftedLeft(treatment.shiftRight(log2(int(named("unknown")))), f.i))
-			counters.index(code).field("Runs").count(f.load("length"))
+		frames, layer, more, inB := parameter("frames"), parameter("layer").follow(), load(imm(0)), load(imm(0))
+		eachGroup(frames, func(g group) {
+			members, due := g.members(), loadVector(layer.index(g.i))
+			head := due.and(lanesOf(0xffff)).lowest().and(members)
+			at, left := head.bitIndex(), due.xor(head)
+			layer.index(g.i).set(left)
+			g.collectAny(more, left.left(16))
+			g.collect(inB, at.isZero())
+			g.at("actionAt").set(due.right(16).and(lanesOf(0xff)).plus(at).plus(lanesOf(1)).left(2))
+			g.at("interim.cell").set(due.right(24).left(named("scopeShift")).or(at.min(lanesOf(named("adjacency.FormatC"))).left(named("formatShift"))))
 		})
-		round().element(named("unknown")).set(unknown)
-		round().element(named("called")).set(called)
-		result("more").set(flagged(parameter("frames")))
-	})
-}
+		result("more").set(more.and(frames))
+		result("inB").set(inB)
 
-// describeStep writes in one word the format, the scope, the length and whether it lies in Format B. It uses up the row and the entry's last byte.
-func describeStep(action place, row, last register) {
-	const formatBAndOneWord, formatC = 0x01_01_00_01, 1 - 1<<24
-	scope := rotatedRight(row, named("scopeShift")-8).and(imm(3 << 8))
-	inC := row.shiftRight(named("formatShift")).and(imm(1)).multiply(imm(formatC))
-	action.field("format").bytes(0, 4).set(last.and(imm(7)).shiftLeft(16).add(scope).add(inC).add(imm(formatBAndOneWord)))
+		counters := b.field("node").follow().field("runsLately.0")
+		each(frames, func(f frame) {
+			const dropBit = 3
+			entry := loadBigEndian(f.load("body").memory().plus(f.load("actionAt"), 1).bytes(0, 4))
+			f.at("action").set(entry)
+			code := load(entry).shiftRight(opcodeShift)
+			index := entry.and(imm(1) << dropBit).shiftLeft(named("dropShift") - dropBit).or(f.at("interim.cell")).add(code)
+			f.at("interim.sorts").set(load(b.field("treatments").index(index)))
+			counters.index(load(f.i).and(named("datapath.runNotes")-1).plus(code, int(named("datapath.runNotes")))).add(noted(f.load("length")))
+		})
+		sortInto(parameter("r").follow(), frames)
+	})
+
+	routine("withOpcode", func() {
+		same := load(imm(0))
+		inBothWidths(func() {
+			opcode := broadcast(load(parameter("opcode")))
+			eachGroup(parameter("frames"), func(g group) { g.collect(same, g.load("action").right(opcodeShift).equals(opcode)) })
+		})
+		result("same").set(same.and(parameter("frames")))
+	})
 }

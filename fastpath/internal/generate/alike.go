@@ -1,31 +1,12 @@
 package main
 
-// stackOf is burst.stackOf for a frame with a special label.
-func stackOf(f frame) place {
-	index := load(f.i)
-	testBit(load(b.field("alike")), f.i)
-	return b.field("stacks").index(index.setOn(carry, b.field("leader")))
-}
-
-// stackOrNone is an empty description for any other.
-func stackOrNone(f frame) place {
-	s := stackOf(f).address()
-	testBit(load(b.field("special")), f.i)
-	return s.setOn(noCarry, zeros().address()).memory().as("stack")
-}
-
-// labelsOf is burst.labelsOf.
-func labelsOf(s place, depth register) register { return below(load(s.field("spans")).invert(), depth) }
-
 func alikeRoutines() {
 	routine("withShape", func() {
 		l, shaped := b.field("likeness"), load(imm(0))
-		specials := newVector().from("VPBROADCASTQ", l.field("specials"))
-		cut, least, most, size := broadcast(l.field("cut")), broadcast(l.field("leastDepth")), broadcast(l.field("mostDepth")), broadcast(l.field("size"))
 		eachGroup(parameter("frames"), func(g group) {
-			halves, depth := g.halves("specials"), g.load("depth")
-			same := specials.with("VPCMPEQQ", halves[0]).with("VPACKSSDW", specials.with("VPCMPEQQ", halves[1])).with("VPERMQ", imm(0b11_01_10_00))
-			g.collect(shaped, same.and(cut.equals(g.at("cut"))).without(least.exceeds(depth).or(depth.exceeds(most)).or(size.exceeds(g.at("size")))))
+			// The stacks are not tall.
+			depth, same := g.load("depth"), g.narrowed("specials", 0).equals(broadcast(l.field("specials"))).and(broadcast(l.field("cut")).equals(g.at("cut")))
+			g.collect(shaped, same.without(broadcast(l.field("leastDepth")).exceeds(depth).or(depth.exceeds(broadcast(l.field("mostDepth")))).or(broadcast(l.field("size")).exceeds(g.at("size")))))
 		})
 		result("shaped").set(shaped.and(parameter("frames")))
 	})
@@ -41,9 +22,32 @@ func alikeRoutines() {
 		result("worded").set(flagged(parameter("frames")))
 	})
 
+	routine("share", func() { inBothWidths(share) })
+
 	routine("sumLengths", func() {
-		bytes := zeroVector()
-		eachGroup(parameter("frames"), func(g group) { bytes.accumulate("VPADDD", g.members().and(g.at("length"))) })
-		result("bytes").set(bytes.sum())
+		inBothWidths(func() {
+			bytes := zeroVector()
+			eachGroup(parameter("frames"), func(g group) { bytes.accumulate("VPADDD", g.members().and(g.at("length"))) })
+			result("bytes").set(bytes.sum())
+		})
 	})
+}
+
+func share() {
+	masks := make([]vector, int(named("width"))/lanes())
+	for k := range masks {
+		masks[k] = group{i: load(imm(k * lanes()))}.among(parameter("frames"))
+	}
+	columns, count := sliceParameter("columns")
+	next, left, leader := load(columns), load(count), load(b.field("leader"))
+	again := newLabel("column").here()
+	values := load(next.memory().bytes(0, 8)).memory().bytes(0, 4)
+	value := broadcast(values.after(leader))
+	for k, members := range masks {
+		some := values.bytes(4*lanes()*k, 4*lanes())
+		some.set(loadVector(some).unless(members, value))
+	}
+	next.add(imm(8))
+	left.sub(imm(1))
+	again.on(notZero)
 }

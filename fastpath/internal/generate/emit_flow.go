@@ -15,7 +15,11 @@ var current struct {
 	labels     int
 	rare       []func()
 	hasVectors bool
+	width
 }
+
+// width says whether the code in hand is for one width of vector, and which.
+type width struct{ forked, wide bool }
 
 // b is the burst, which each routine takes first.
 var b place
@@ -36,6 +40,7 @@ func routine(name string, body func()) {
 		current.rare = current.rare[1:]
 		block()
 	}
+	current.width = width{}
 }
 
 // argument finds a parameter or a result, as ABI0 lays them out. avo's own way takes no named type.
@@ -73,7 +78,7 @@ func emptyResult(name string) place {
 	return result(name)
 }
 
-// condition is a state of the flags. Those of comparisons are unsigned, but for the last.
+// condition is a state of the flags. Those of comparisons are unsigned.
 type condition string
 
 const (
@@ -88,8 +93,6 @@ const (
 	carry              = under
 	noCarry            = atLeast
 	negative condition = "MI"
-
-	signedAtMost condition = "LE"
 )
 
 func compare(a, other operand) { sized("CMP", reads, a, other) }
@@ -140,8 +143,9 @@ func (l label) whenEmpty(r register) {
 
 // rarely returns the label of a block that lies after the routine's end. The block must end with a jump.
 func rarely(name string, block func()) label {
-	l := newLabel(name)
+	l, width := newLabel(name), current.width
 	current.rare = append(current.rare, func() {
+		current.width = width
 		l.here()
 		block()
 	})

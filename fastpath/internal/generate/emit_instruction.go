@@ -61,10 +61,10 @@ func instruction(opcode string, last effect, operands ...avo.Op) *ir.Instruction
 	return in
 }
 
-// whole tells the allocator that a write to half a vector clears the rest.
+// whole tells the allocator that a write to a part of a vector clears the rest.
 func whole(o avo.Op) avo.Op {
 	if v, ok := o.(reg.Vec); ok {
-		return v.AsY()
+		return v.AsZ()
 	}
 	return o
 }

@@ -67,8 +67,6 @@ func (f frame) pointee(column, typeName string) place {
 	return f.load(column).memory().as(typeName)
 }
 
-func (f frame) way() place { return f.pointee("way", "adjacency.Adjacency") }
-
 func (f frame) bit() register {
 	if f.loaded == nil {
 		return lowest(f.left)
@@ -104,12 +102,12 @@ func bothHalves(mask func(at int) vector) register {
 	return mask(32).byteSigns().shiftLeft(32).or(mask(0).byteSigns())
 }
 
-// sortByKind adds each of the frames to the set that its byte in interim.sorts names.
-func sortByKind(frames operand) {
+// sortInto adds each of the frames to that among some sets which its byte in interim.sorts names.
+func sortInto(sets place, frames operand) {
 	left, index, kind := load(frames), load(imm(0)), zeroVector()
 	start := newLabel("kind").here()
 	some := bothHalves(func(at int) vector { return kind.equalBytes(b.field("interim.sorts").bytes(at, 32)) }).and(left)
-	b.field("byKind").index(index).or(some)
+	sets.index(index).or(some)
 	kind.accumulate("VPADDB", bytesOf(1))
 	index.add(imm(1))
 	left.xor(some)

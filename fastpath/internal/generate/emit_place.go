@@ -1,16 +1,15 @@
 package main
 
 import (
-	"encoding/binary"
-	"fmt"
 	"go/constant"
 	"go/types"
 	"log"
 	"slices"
+	"strconv"
 	"strings"
 
-	"github.com/mmcloughlin/avo/attr"
 	avo "github.com/mmcloughlin/avo/operand"
+	"github.com/mmcloughlin/avo/reg"
 )
 
 var sizes = types.SizesFor("gc", "amd64")
@@ -47,9 +46,13 @@ type place struct {
 func (p place) size() int     { return int(sizes.Sizeof(p.typ)) }
 func (p place) op(int) avo.Op { return p.mem }
 
-// field takes a path such as "train.odds", in which embedded structs may be left out.
+// field takes a path such as "train.odds" or "due.0", in which embedded structs may be left out.
 func (p place) field(path string) place {
 	for name := range strings.SplitSeq(path, ".") {
+		if index, err := strconv.Atoi(name); err == nil {
+			p = p.element(imm(index))
+			continue
+		}
 		owner := fastpath
 		if t, ok := types.Unalias(p.typ).(*types.Named); ok {
 			owner = t.Obj().Pkg()
@@ -132,6 +135,9 @@ func (p place) plus(r register, scale int) place {
 	return p
 }
 
+// base is the register of a place that has no offset and no index.
+func (p place) base() register { return register{gp: p.mem.Base.(reg.GP)} }
+
 // held is the place with its address in a register of its own.
 func (p place) held() place { return place{p.address().memory().mem, p.typ} }
 
@@ -151,7 +157,7 @@ func (p place) prefetch() { instruction("PREFETCHT0", reads, p.mem) }
 
 func (p place) set(from operand) {
 	if v, ok := from.(vector); ok {
-		instruction("VMOVDQU", writes, v.op(0), p.mem)
+		v.storeAt(p)
 	} else {
 		sized("MOV", writes, from, p)
 	}
@@ -178,25 +184,3 @@ func local(value register) place {
 	p.set(value)
 	return p
 }
-
-var constants = map[string]place{}
-
-// data is a constant in memory, whose length is a multiple of eight.
-func data(content []byte) place {
-	p, known := constants[string(content)]
-	if !known {
-		p = place{mem: asm.StaticGlobal(fmt.Sprint("constant", len(constants)))}.bytes(0, len(content))
-		asm.DataAttributes(attr.RODATA | attr.NOPTR)
-		for word := range slices.Chunk(content, 8) {
-			asm.AppendDatum(avo.U64(binary.LittleEndian.Uint64(word)))
-		}
-		constants[string(content)] = p
-	}
-	return p
-}
-
-// wide is a constant that does not fit into an instruction.
-func wide(value uint64) place { return data(binary.LittleEndian.AppendUint64(nil, value)) }
-
-// zeros stands in for a struct that is missing.
-func zeros() place { return data(make([]byte, 64)) }

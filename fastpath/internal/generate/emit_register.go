@@ -94,7 +94,6 @@ func derived(stem string, operands ...operand) register {
 // These are named as the methods of a set are. first sets the carry for an empty one.
 func first(o operand) register                   { return derived("TZCNT", o) }
 func lowest(o operand) register                  { return derived("BLSI", o) }
-func rest(o operand) register                    { return derived("BLSR", o) }
 func ones(o operand) register                    { return derived("POPCNT", o) }
 func without(o operand, other register) register { return derived("ANDN", o, other) }
 func below(o operand, index register) register   { return derived("BZHI", index, o) }

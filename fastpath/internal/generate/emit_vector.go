@@ -1,102 +1,140 @@
 package main
 
 import (
-	"encoding/binary"
-	"slices"
-
 	avo "github.com/mmcloughlin/avo/operand"
 	"github.com/mmcloughlin/avo/reg"
 )
 
-// vector has eight lanes of 32 bits unless a method says otherwise. Its methods return a new one.
-// A comparison gives a mask: a lane of all ones or of none.
+// vector has lanes of 32 bits unless a method says otherwise: eight, or sixteen in wide code. Its methods return a new one.
+// A comparison gives a mask: a lane of all ones or of none. Wide code keeps that in an opmask for as long as it can.
 type vector struct {
 	vec    reg.Vec
-	isHalf bool
+	bytes  int
+	opmask reg.OpmaskVirtual
 }
 
 func newVector() vector {
 	current.hasVectors = true
-	return vector{vec: asm.YMM()}
+	return vector{vec: asm.ZMM(), bytes: 4 * lanes()}
 }
 
 func (vector) size() int { return 0 }
 
 func (v vector) op(int) avo.Op {
-	if v.isHalf {
-		return v.vec.AsX()
+	if v.opmask != nil {
+		return v.opmask
 	}
-	return v.vec.AsY()
+	return map[int]func() regOp{16: v.vec.AsX, 32: v.vec.AsY, 64: v.vec.AsZ}[v.bytes]()
 }
 
-// half is the same vector for instructions on its first four lanes.
-func (v vector) half() vector { return vector{v.vec, true} }
-func (v vector) full() vector { return vector{v.vec, false} }
+// first is the same vector for instructions on so many of its bytes. half is that for four lanes, and full for all.
+func (v vector) first(bytes int) vector { return vector{vec: v.vec, bytes: bytes} }
+func (v vector) half() vector           { return v.first(16) }
+func (v vector) full() vector           { return v.first(4 * lanes()) }
 
 func (v vector) from(opcode string, operands ...operand) vector {
-	instruction(opcode, writes, opsOf(4, append(operands, v)...)...)
+	if v.opmask != nil || v.bytes == wideBytes {
+		wideInstruction(opcode, writes, append(operands, v)...)
+	} else {
+		instruction(opcode, writes, opsOf(4, append(operands, v)...)...)
+	}
 	return v
 }
 
-func (v vector) sibling() vector { return vector{newVector().vec, v.isHalf} }
+func (v vector) sibling() vector { return newVector().first(v.bytes) }
 
-func (v vector) with(opcode string, other operand) vector { return v.sibling().from(opcode, other, v) }
+func (v vector) with(opcode string, other operand) vector {
+	v = v.inLanes()
+	return v.sibling().from(opcode, inLanes(other), v)
+}
 
 // accumulate is with in place.
-func (v vector) accumulate(opcode string, other operand) { v.from(opcode, other, v) }
+func (v vector) accumulate(opcode string, other operand) { v.from(opcode, inLanes(other), v) }
 
-func loadVector(from place) vector { return newVector().from("VMOVDQU", from) }
-func loadHalf(from place) vector   { return newVector().half().from("VMOVDQU", from) }
+func (v vector) storeAt(to place) {
+	if v = v.inLanes(); v.bytes == wideBytes {
+		wideInstruction("VMOVDQU", writes, v, to)
+	} else {
+		instruction("VMOVDQU", writes, v.op(0), to.mem)
+	}
+}
+
+func loadVector(from operand) vector {
+	if c, ok := from.(pattern); ok && current.wide && c.isOneLane() {
+		return broadcast(c.oneLane())
+	}
+	return newVector().from("VMOVDQU", from)
+}
+
+func loadHalf(from operand) vector { return newVector().half().from("VMOVDQU", from) }
 
 func zeroVector() vector {
 	v := newVector()
-	instruction("VPXOR", writes, opsOf(0, v, v, v)...).Inputs = nil
+	instruction("VPXOR", writes, opsOf(0, v.half(), v.half(), v.half())...).Inputs = nil
 	return v
 }
 
 // broadcast repeats 32 bits.
 func broadcast(o operand) vector {
-	if r, ok := o.(register); ok {
+	if r, ok := o.(register); ok && !current.wide {
 		o = newVector().half().from("VMOVD", r)
 	}
 	return newVector().from("VPBROADCASTD", o)
 }
 
-// lanesOf repeats the values to fill a constant vector.
-func lanesOf(values ...imm) place {
-	var content []byte
-	for _, value := range values {
-		content = binary.LittleEndian.AppendUint32(content, uint32(value))
+func (v vector) and(o operand) vector {
+	switch {
+	case isOpmask(v) && isOpmask(o):
+		return newOpmask().from("KANDW", o, v)
+	case isOpmask(v):
+		return v.only(o)
+	case isOpmask(o):
+		return o.(vector).only(v)
 	}
-	return bytesOf(content...)
+	return v.with("VPAND", o)
 }
 
-func bytesOf(values ...byte) place { return data(slices.Repeat(values, 32/len(values))) }
-
-func (v vector) and(o operand) vector         { return v.with("VPAND", o) }
-func (v vector) or(o operand) vector          { return v.with("VPOR", o) }
-func (v vector) xor(o operand) vector         { return v.with("VPXOR", o) }
-func (v vector) without(other vector) vector  { return other.with("VPANDN", v) }
-func (v vector) plus(o operand) vector        { return v.with("VPADDD", o) }
-func (v vector) minus(o operand) vector       { return v.with("VPSUBD", o) }
-func (v vector) min(o operand) vector         { return v.with("VPMINUD", o) }
-func (v vector) max(o operand) vector         { return v.with("VPMAXUD", o) }
-func (v vector) left(by imm) vector           { return v.with("VPSLLD", by) }
-func (v vector) right(by imm) vector          { return v.with("VPSRLD", by) }
-func (v vector) equals(o operand) vector      { return v.with("VPCMPEQD", o) }
-func (v vector) equalHalves(o operand) vector { return v.with("VPCMPEQW", o) }
-func (v vector) equalBytes(o operand) vector  { return v.with("VPCMPEQB", o) }
-func (v vector) isZero() vector               { return v.equals(lanesOf(0)) }
-
-// bitMask takes a set in each lane, and has the lanes that its first eight bits name.
-func (v vector) bitMask() vector {
-	bits := lanesOf(1, 2, 4, 8, 16, 32, 64, 128)
-	return v.and(bits).equals(bits)
+func (v vector) without(other vector) vector {
+	switch {
+	case isOpmask(v) && isOpmask(other):
+		return newOpmask().from("KANDNW", v, other)
+	case isOpmask(other):
+		return newOpmask().from("KNOTW", other).only(v)
+	}
+	return other.with("VPANDN", v)
 }
+
+func (v vector) or(o operand) vector  { return v.bitwise("OR", o) }
+func (v vector) xor(o operand) vector { return v.bitwise("XOR", o) }
+
+func (v vector) bitwise(stem string, o operand) vector {
+	if isOpmask(v) && isOpmask(o) {
+		return newOpmask().from("K"+stem+"W", o, v)
+	}
+	return v.with("VP"+stem, o)
+}
+
+func (v vector) plus(o operand) vector          { return v.with("VPADDD", o) }
+func (v vector) minus(o operand) vector         { return v.with("VPSUBD", o) }
+func (v vector) min(o operand) vector           { return v.with("VPMINUD", o) }
+func (v vector) max(o operand) vector           { return v.with("VPMAXUD", o) }
+func (v vector) left(by imm) vector             { return v.with("VPSLLD", by) }
+func (v vector) right(by imm) vector            { return v.with("VPSRLD", by) }
+func (v vector) shiftedLeft(by operand) vector  { return v.with("VPSLLVD", by) }
+func (v vector) shiftedRight(by operand) vector { return v.with("VPSRLVD", by) }
 
 // exceeds is signed, and atLeast is not.
-func (v vector) exceeds(o operand) vector { return v.with("VPCMPGTD", o) }
+func (v vector) exceeds(o operand) vector { return v.compared("VPCMPGTD", o) }
 func (v vector) atLeast(o operand) vector { return v.max(o).equals(v) }
+func (v vector) equals(o operand) vector  { return v.compared("VPCMPEQD", o) }
+func (v vector) isZero() vector           { return v.equals(lanesOf(0)) }
+
+func (v vector) compared(opcode string, o operand) vector {
+	if v = v.inLanes(); v.bytes == wideBytes {
+		return newOpmask().from(opcode, inLanes(o), v)
+	}
+	return v.with(opcode, o)
+}
 
 // picks takes each lane from that of a table which it names.
 func (v vector) picks(table operand) vector { return v.with("VPERMD", table) }
@@ -104,30 +142,32 @@ func (v vector) picks(table operand) vector { return v.with("VPERMD", table) }
 // none as the index of a byte gives zero.
 const none = 0x80
 
-// shuffled orders the bytes within each half of the vector.
+// shuffled orders the bytes within each four lanes.
 func (v vector) shuffled(order ...byte) vector { return v.with("VPSHUFB", bytesOf(order...)) }
 
 func (v vector) byteSwapped() vector {
 	return v.shuffled(3, 2, 1, 0, 7, 6, 5, 4, 11, 10, 9, 8, 15, 14, 13, 12)
 }
 
-// packed has a byte for each 16 bits of two masks. Each of its halves has those of v's half, and then those of the other's.
-func (v vector) packed(other vector) vector { return v.with("VPACKSSWB", other) }
-
-// unless takes the other's lanes where the mask is set, and replacing those that have a bit.
+// unless takes the other's lanes where the mask is set.
 func (v vector) unless(mask vector, other operand) vector {
+	if current.wide {
+		return newVector().from("VPBLENDMD", inRegister(other), v.inLanes(), mask.inOpmask())
+	}
 	return v.sibling().from("VBLENDVPS", mask, other, v)
 }
 
-func (v vector) replacing(lanes imm, other operand) vector {
-	return v.sibling().from("VPBLENDD", lanes, other, v)
+func (v vector) lower() vector { return v.first(v.bytes / 2) }
+
+func (v vector) upper() vector {
+	opcode := map[int]string{32: "VEXTRACTI128", wideBytes: "VEXTRACTI64X4"}[v.bytes]
+	return newVector().first(v.bytes/2).from(opcode, imm(1), v)
 }
 
-func (v vector) upper() vector { return newVector().half().from("VEXTRACTI128", imm(1), v) }
-
-// widened is the first and the last four lanes, with 64 bits each. The opcode says how to extend them.
+// widened is the first and the last half of the lanes, with 64 bits each. The opcode says how to extend them.
 func (v vector) widened(opcode string) [2]vector {
-	return [2]vector{newVector().from(opcode, v.half()), newVector().from(opcode, v.upper())}
+	v = v.inLanes()
+	return [2]vector{newVector().from(opcode, v.lower()), newVector().from(opcode, v.upper())}
 }
 
 func (v vector) toRegister(opcode string, size int) register {
@@ -136,15 +176,25 @@ func (v vector) toRegister(opcode string, size int) register {
 	return r
 }
 
-// signs has a bit for each lane of a mask, and byteSigns one for each byte.
-func (v vector) signs() register     { return v.toRegister("VMOVMSKPS", 4) }
-func (v vector) byteSigns() register { return v.toRegister("VPMOVMSKB", 4) }
-
-func (v vector) sum() register {
-	four := v.half().plus(v.upper())
-	two := four.plus(four.with("VPUNPCKHQDQ", four)).toRegister("VMOVQ", 8)
-	return rotatedRight(two, 32).low(4).add(two).full()
+// signs has a bit for each lane of a mask, and nonZero one for each lane that is not zero.
+func (v vector) signs() register {
+	if current.wide {
+		return v.inOpmask().toRegister("KMOVW", 4)
+	}
+	return v.toRegister("VMOVMSKPS", 4)
 }
 
-// test sets the zero flag if the vector has no bit of the mask.
-func (v vector) test(mask vector) { instruction("VPTEST", reads, mask.op(0), v.op(0)) }
+func (v vector) nonZero() register {
+	if current.wide {
+		return newOpmask().from("VPTESTMD", v, v).signs()
+	}
+	return v.isZero().signs().xor(imm(0xff))
+}
+
+func (v vector) sum() register {
+	for v.bytes > 16 {
+		v = v.lower().plus(v.upper())
+	}
+	two := v.plus(v.with("VPUNPCKHQDQ", v)).toRegister("VMOVQ", 8)
+	return rotatedRight(two, 32).low(4).add(two).full()
+}

@@ -1,37 +1,27 @@
 package main
 
 func endRoutines() {
-	routine("endStacks", func() {
-		ended, depth := load(imm(0)), broadcast(load(parameter("depth")))
+	// Which frames have a second label is anyone's guess, so those get a loop of their own.
+	routine("terminate", func() {
+		ended, nested := load(imm(0)), load(imm(0))
 		eachGroup(parameter("frames"), func(g group) {
-			ends := depth.equals(g.at("depth")).and(g.members())
+			under := g.labels(g.among(b.field("special"))).rest()
+			ends, depth := g.members().without(g.isTall()).and(under.rest().isZero()), g.load("depth")
 			g.update("top", ends, depth)
 			g.update("cut", ends, depth)
+			g.at("interim.pending").set(under)
 			g.collect(ended, ends)
+			g.collectAny(nested, under.and(ends))
 		})
+		failed, labels := local(load(imm(0))), seatsOf("labels")
 		result("ended").set(ended)
-	})
-
-	// Which frames have a second label is anyone's guess, so those get a loop of their own.
-	routine("endNested", func() {
-		each(parameter("frames"), func(f frame) {
-			depth := f.load("depth")
-			f.at("top").set(depth)
-			f.at("cut").set(depth)
-			f.at("interim.heads").set(rest(labelsOf(stackOrNone(f), depth)))
-			f.flag(notZero)
-		})
-		nested, failed, labels := flagged(parameter("frames")), local(load(imm(0))), seatsOf("labels")
 		eachIfAny(nested, func(f frame) {
 			other := rarely("other", func() {
 				f.at("top").set(imm(0))
 				f.at("cut").set(imm(0))
 				f.passOver(failed).jump()
 			})
-			further := f.load("interim.heads")
-			rest(further)
-			other.on(notZero)
-			entry := loadBigEndian(entryAt(f.load("body"), first(further)))
+			entry := loadBigEndian(entryAt(f.load("body"), first(f.at("interim.pending"))))
 			seat := labels.find(entry, other)
 			other.when(seatAt(seat).field("Entry.Op"), unequal, named("lfib.Terminate"))
 			// Under a pipe, the next label brings a TTL of its own.
@@ -42,7 +32,7 @@ func endRoutines() {
 		})
 		others := load(failed)
 		result("nested").set(nested.remove(others))
-		result("ended").set(without(parameter("frames"), others))
+		result("ended").set(without(result("ended"), others))
 	})
 }
 

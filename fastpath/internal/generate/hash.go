@@ -1,7 +1,5 @@
 package main
 
-import "slices"
-
 // hasher repeats datapath.FlowKey.
 type hasher struct {
 	multiplier register
@@ -9,7 +7,7 @@ type hasher struct {
 }
 
 func newHasher() hasher {
-	return hasher{load(wide(uint64(named("datapath.Multiplier")))), global("portMasks").held()}
+	return hasher{load(quadword(uint64(named("datapath.Multiplier")))), global("portMasks").held()}
 }
 
 func (h hasher) sum(f frame, key register) {
@@ -58,60 +56,72 @@ func hashRoutines() {
 		other.when(f.at("total"), under, named("ipv6Length")+portsLength)
 		h.ipv6(f, load(b.field("key")), f.load("payload").memory())
 	})
-	eachHashed("hashUnderIPv6", func(f frame, h hasher, other label) {
-		sum, ip, size := anyLabels(f, other)
-		other.when(load(ip.bytes(0, 1)).shiftRight(4), unequal, imm(6))
-		length := loadBigEndian(ip.bytes(4, 4)).shiftRight(16)
-		other.when(length, under, imm(portsLength))
-		other.when(length.add(named("ipv6Length")), over, size)
-		h.ipv6(f, h.withLabels(sum), ip)
+	routine("hashLabelled", func() {
+		others, frames := result("others"), hashable()
+		sumLabels(frames)
+		h := newHasher()
+		eachIfAny(frames, h.ipv4IfWhole, "body", "interim.place")
+		eachIfAny(flagged(without(parameter("frames"), load(others))), func(f frame) {
+			other, ip := f.passOver(others), payloadOf(f, f.load("body"))
+			other.when(load(ip.bytes(0, 1)).shiftRight(4), unequal, imm(6))
+			length := loadBigEndian(ip.bytes(4, 4)).shiftRight(16)
+			other.when(length, under, imm(portsLength))
+			other.when(length.add(named("ipv6Length")), over, f.at("interim.cell"))
+			h.ipv6(f, h.withLabels(f.load("interim.given")), ip)
+		})
 	})
+}
 
-	hashUnderLabels("hashPlain", func() labelSum {
-		// Read from the right place, this masks as many labels as a stack has.
-		masks := data(slices.Concat(slices.Repeat([]byte{0xff, 0xff, 0xf0, 0}, 8), make([]byte, 32))).bytes(32, 4).held()
-		return func(f frame, deep label) (register, place, register) {
-			body, depth := f.load("body"), f.load("depth")
-			deep.when(depth, over, imm(8))
-			ip := entryAt(body, depth).held()
-			sum := loadVector(masks.after(depth.negate())).and(body.memory()).sum()
-			return sum, ip, f.load("size").plus(depth, 4)
+// hashable returns the frames that are not tall and have no entropy label.
+// It notes their labels, where their payload starts and that payload's size, and sets the result to the others.
+func hashable() register {
+	frames := load(imm(0))
+	eachGroup(parameter("frames"), func(g group) {
+		special, depth := g.among(b.field("special")), g.load("depth")
+		g.at("interim.pending").set(g.labels(special))
+		offset := special.and(g.at("headerWords")).plus(depth).left(2)
+		g.at("interim.place").set(offset)
+		g.at("interim.cell").set(g.load("size").minus(offset))
+		g.at("interim.given").set(zeroVector())
+		g.putAddresses("interim.node", [2]vector{loadVector(g.halves("body")[0]), loadVector(g.halves("body")[1])})
+		g.collect(frames, special.and(g.at("entropy.low")).isZero().without(g.isTall()))
+	})
+	result("others").set(without(parameter("frames"), frames))
+	return frames.and(parameter("frames"))
+}
+
+func payloadOf(f frame, body register) place { return body.add(f.load("interim.place")).memory() }
+
+// sumLabels is sumOf, in rounds of four entries. It adds to interim.given.
+func sumLabels(frames register) {
+	left, offset, done := load(frames), load(imm(0)), newLabel("summed")
+	again := newLabel("round").here()
+	done.whenEmpty(left)
+	more := load(imm(0))
+	eachGroup(left, func(g group) {
+		labels, sum := g.load("interim.pending"), g.load("interim.given")
+		for k, word := range g.transposed(func(l lane) place { return load(l.at("interim.node")).memory().plus(offset, 1).bytes(0, 16) }) {
+			sum = sum.plus(labels.left(31-imm(k)).with("VPSRAD", imm(31)).and(lanesOf(named("datapath.LabelBits"))).and(word))
 		}
+		g.at("interim.given").set(sum)
+		labels = labels.right(4)
+		g.at("interim.pending").set(labels)
+		g.collectAny(more, labels)
 	})
-	hashUnderLabels("hashSpecial", func() labelSum { return anyLabels })
+	left.and(more)
+	offset.add(imm(16))
+	again.jump()
+	done.here()
 }
 
-// labelSum returns the sum of a frame's labels, its payload and that payload's size, or jumps if the stack is too deep.
-type labelSum func(f frame, deep label) (sum register, payload place, size register)
-
-func anyLabels(f frame, deep label) (register, place, register) {
-	s, body, depth := stackOrNone(f), f.load("body"), f.load("depth")
-	deep.when(depth, over, imm(16))
-	labels := broadcast(labelsOf(s, depth))
-	block := func(labels vector, at int) vector {
-		return labels.bitMask().and(body.memory().bytes(at, 32)).and(lanesOf(named("datapath.LabelBits")))
-	}
-	sum := block(labels, 0).plus(block(labels.right(8), 32)).sum()
-	words := depth.add(load(s.field("payload")))
-	return sum, entryAt(body, words).held(), f.load("size").plus(words.negate(), 4)
-}
-
-// hashUnderLabels has no branch on whether the payload is whole IPv4, as that is anyone's guess. All else gets too great a length.
-func hashUnderLabels(name string, ready func() labelSum) {
+// ipv4IfWhole flags the frames whose payload is not that, with no branch, as which those are is anyone's guess.
+func (h hasher) ipv4IfWhole(f frame) {
 	const versionLengthsAndFragment, plainIPv4 = 0xff00ffff_00003fff, 0x45 << 56
-	routine(name, func() {
-		others, h, labels := emptyResult("others"), newHasher(), ready()
-		each(parameter("frames"), func(f frame) {
-			// A group is fetched while its flow is hashed.
-			f.way().prefetch()
-			other := f.passOver(others)
-			sum, ip, size := labels(f, other)
-			total := rotatedRight(loadBigEndian(ip.bytes(0, 8)).and(wide(versionLengthsAndFragment)).xor(wide(plainIPv4)), 32)
-			other.when(total, under, named("ipv4Length")+portsLength)
-			compare(total, size)
-			f.flag(over)
-			h.ipv4(f, h.withLabels(sum), ip)
-		}, "body", "depth")
-		others.or(flagged(parameter("frames")))
-	})
+	ip := payloadOf(f, f.load("body"))
+	// All else gets too great a length.
+	total := rotatedRight(loadBigEndian(ip.bytes(0, 8)).and(quadword(versionLengthsAndFragment)).xor(quadword(plainIPv4)), 32)
+	f.passOver(result("others")).when(total, under, named("ipv4Length")+portsLength)
+	compare(total, f.load("interim.cell"))
+	f.flag(over)
+	h.ipv4(f, h.withLabels(f.load("interim.given")), ip)
 }

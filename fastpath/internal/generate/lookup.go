@@ -10,34 +10,51 @@ func seatsOf(field string) seats {
 
 func seatSize() imm { return named("lfib.SeatSize") }
 
-// fetch puts the seat of each lane's index into a column. Its loop is short, so that the cache misses overlap.
-func (s seats) fetch(frames operand, column string, index func(group) vector) {
-	reader := broadcast(s.view.field("reader"))
+// entries are those of a group's seats. Only the fresh are up to date.
+type entries struct{ fresh, target, handling, out vector }
+
+func (e entries) has(op string) vector { return e.op().equals(lanesOf(named("lfib." + op))) }
+func (e entries) op() vector           { return e.handling.and(e.fresh).and(lanesOf(0xff)) }
+
+// read puts the seat of each lane's index into interim.seat, and has the body take their entries. Any lane must have a sound index.
+// The loops are short, so that the cache misses overlap.
+func (s seats) read(frames operand, index func(group) vector, body func(group, entries)) {
 	eachGroup(frames, func(g group) {
 		i := index(g)
 		g.at("interim.page").set(i.right(named("lfib.pageBits")).with("VPMULLD", lanesOf(named("lfib.PageSize"))))
-		g.at("interim.place").set(i.and(lanesOf(named("lfib.pageSize")-1)).with("VPMULLW", lanesOf(seatSize())).plus(reader))
+		g.at("interim.place").set(i.and(lanesOf(named("lfib.pageSize") - 1)).left(log2(int(seatSize()))).plus(broadcast(s.view.field("reader"))))
 	})
-	eachLane(frames, func(l lane, page register) { page.set(l.at("interim.page")) }, func(l lane, page register) {
-		seat := load(l.at("interim.place")).add(s.firstPage.plus(page, 1).field("seats"))
+	eachLane(frames, func(l lane) {
+		page := s.firstPage.plus(load(l.at("interim.page")), 1)
+		seat := load(l.at("interim.place")).add(page.field("seats"))
 		seat.memory().prefetch()
-		l.at(column).set(seat)
+		l.at("interim.seat").set(seat)
+		l.at("interim.cell").set(load(page.field("edition")))
+	})
+	eachGroup(frames, func(g group) {
+		words := g.transposed(func(l lane) place { return seatAt(load(l.at("interim.seat"))).span("Entry", "edition") })
+		body(g, entries{words[3].equals(g.at("interim.cell")), words[0], words[1], words[2]})
 	})
 }
 
-// fetched returns that seat, or jumps if it is out of date.
-func (s seats) fetched(f frame, column string, stale label) register {
-	return upToDate(s.firstPage.plus(f.load("interim.page"), 1), f.load(column), stale)
+// countAndSort counts any set of frames in the seats that were read, and is the rest of setWay for some of them.
+func countAndSort(frames, sorted register) {
+	ways, kinds := b.field("ways").follow(), b.field("wayKinds").follow()
+	eachIfAny(frames, func(f frame) {
+		// The kind does not wait for the way.
+		way := f.load("way")
+		ways.plus(way, 1).prefetch()
+		f.at("interim.sorts").set(load(kinds.after(way.shiftRight(wayShift()))))
+		seatAt(f.load("interim.seat")).field("Counter").count(f.load("length"))
+	})
+	sortByKind(sorted)
 }
 
-// find is fetch and fetched for the label of one entry.
+// find returns the seat for the label of one entry, or jumps if that is out of date.
 func (s seats) find(entry register, stale label) register {
 	const labelShift = 12
 	page := s.firstPage.after(load(entry).shiftRight(labelShift + named("lfib.pageBits")))
-	return upToDate(page, rotatedRight(entry, labelShift-log2(int(seatSize()))).and((named("lfib.pageSize")-1)*seatSize()).add(s.view.field("reader")).add(page.field("seats")), stale)
-}
-
-func upToDate(page place, seat register, stale label) register {
+	seat := rotatedRight(entry, labelShift-log2(int(seatSize()))).and((named("lfib.pageSize") - 1) * seatSize()).add(s.view.field("reader")).add(page.field("seats"))
 	stale.when(load(page.field("edition")), unequal, seatAt(seat).field("edition"))
 	return seat
 }
@@ -54,58 +71,25 @@ func takeEntry(f frame, seat register) register {
 	return load(seatAt(seat).field("Entry.Target"))
 }
 
-// ways are the burst's, with their kinds.
-type ways struct {
-	first, count register
-	kinds        place
-}
-
-func loadWays() ways {
-	return ways{load(b.field("ways").bytes(0, 8)), load(b.field("ways").length()), b.field("wayKinds").follow()}
-}
-
-// wayAt uses up the index.
-func wayAt(index register, first operand) place {
-	way := index.memory().as("adjacency.Adjacency")
-	index.shiftLeft(log2(way.size())).add(first)
-	return way
-}
-
-// give is setWay, but for sortByKind. It uses up the index, and does not wait for the way.
-func (w ways) give(f frame, index register) place {
-	f.at("interim.sorts").set(load(w.kinds.after(index)))
-	way := wayAt(index, w.first)
-	f.at("way").set(index)
-	return way
-}
-
 func lookupRoutines() {
 	routine("lookUpTop", func() {
-		others, labels := emptyResult("others"), seatsOf("labels")
-		labels.fetch(parameter("frames"), "topSeat", func(g group) vector { return g.load("incoming").right(12) })
-		ways, nothing := loadWays(), load(imm(0))
-		each(parameter("frames"), func(f frame) {
-			seat := labels.fetched(f, "topSeat", f.passOver(others))
-			target := takeEntry(f, seat)
-			f.at("target").set(target)
-			// With no branch on the operation, an entry that names no way gets the first.
-			compare(target, ways.count)
-			ways.give(f, target.setOn(atLeast, nothing))
-		}, "topSeat", "interim.page")
-
-		switched, ending, wayCount := load(imm(0)), load(imm(0)), broadcast(ways.count)
-		found := without(parameter("frames"), load(others))
-		unless(found, equal, imm(0), func() {
-			eachGroup(found, func(g group) {
-				op := g.load("handling").and(lanesOf(0xff)).and(g.members())
-				forwards := op.exceeds(lanesOf(named("lfib.Swap") - 1)).without(op.exceeds(lanesOf(named("lfib.PHP"))).or(g.load("target").atLeast(wayCount)))
-				g.update("cut", forwards, op.right(1))
-				g.collect(switched, forwards)
-				g.collect(ending, op.equals(lanesOf(named("lfib.Terminate"))))
-			})
+		frames, found, switched, ending := parameter("frames"), load(imm(0)), load(imm(0)), load(imm(0))
+		seatsOf("labels").read(frames, func(g group) vector { return g.load("incoming").right(12) }, func(g group, e entries) {
+			members := g.members()
+			op := e.op().and(members)
+			forwards := op.exceeds(lanesOf(named("lfib.Swap") - 1)).without(op.exceeds(lanesOf(named("lfib.PHP")))).and(leadsToWay(e.target))
+			g.at("handling").set(e.handling)
+			g.at("out").set(e.out)
+			g.at("cut").set(op.right(1).and(forwards))
+			g.update("target", members, e.target)
+			g.update("way", forwards, e.target.left(wayShift()))
+			g.collect(found, e.fresh)
+			g.collect(switched, forwards)
+			g.collect(ending, op.equals(lanesOf(named("lfib.Terminate"))))
 		})
+		result("stale").set(without(frames, found))
 		result("switched").set(switched)
 		result("ending").set(ending)
-		sortByKind(switched)
+		countAndSort(found.and(frames), switched)
 	})
 }

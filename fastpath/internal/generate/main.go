@@ -2,6 +2,7 @@
 //
 // The files named emit_*.go turn operations on Go values into instructions. They take offsets, sizes and
 // constants from the source of package fastpath. The other files have the routines, stage by stage.
+// Work on a group of frames is stated once, and emitted for AVX2 and for AVX-512.
 package main
 
 import (
@@ -35,8 +36,8 @@ func main() {
 	loadPackages()
 	asm.ConstraintExpr("!purego")
 	for _, stage := range []func(){
-		trainRoutines, receiveRoutines, scanRoutines, lookupRoutines, alikeRoutines, endRoutines, subStackRoutines,
-		ipRoutines, routeRoutines, actionRoutines, hashRoutines, balanceRoutines, swapRoutines, policyRoutines, pushRoutines, sendRoutines,
+		trainRoutines, receiveRoutines, scanRoutines, lookupRoutines, alikeRoutines, stackRoutines, endRoutines, subStackRoutines,
+		ipRoutines, matchRoutines, routeRoutines, actionRoutines, hashRoutines, balanceRoutines, swapRoutines, tunnelRoutines, policyRoutines, pushRoutines, sendRoutines,
 	} {
 		stage()
 	}
@@ -50,8 +51,8 @@ func main() {
 	}
 	text, err := printer.NewGoAsm(printer.Config{Name: "fastpath/internal/generate"}).Print(file)
 	check(err)
-	if name := regexp.MustCompile(`\b[XY](1[6-9]|[23]\d)\b`).Find(text); name != nil {
-		log.Fatalf("a routine holds too many vectors: %s needs AVX-512", name)
+	if name := regexp.MustCompile(`\b[XYZ](1[6-9]|[23]\d)\b`).Find(text); name != nil {
+		log.Fatalf("a routine holds too many vectors: %s is out of the reach of AVX2", name)
 	}
 	if !*verify {
 		check(os.WriteFile(output, text, 0o644))

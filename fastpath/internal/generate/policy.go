@@ -3,10 +3,9 @@ package main
 func policyRoutines() {
 	routine("withDSCP", func() {
 		wanted, values := load(imm(0)), parameter("values")
-		halves := newVector().from("VPBROADCASTQ", values)
 		eachGroup(parameter("frames"), func(g group) {
 			dscp := g.load("dscp")
-			g.collect(wanted, dscp.right(5).picks(halves).with("VPSRLVD", dscp.and(lanesOf(31))).left(31))
+			g.collect(wanted, dscp.right(5).picks(newVector().from("VPBROADCASTQ", values)).with("VPSRLVD", dscp.and(lanesOf(31))).left(31))
 		})
 		result("wanted").set(wanted.and(parameter("frames")))
 	})
@@ -15,17 +14,19 @@ func policyRoutines() {
 	routine("sieve", func() {
 		sieve := parameter("sieve").follow()
 		fields := []struct{ rows, value, index string }{
-			{"byTable", "target", "interim.page"}, {"byPort", "in", "interim.place"}, {"byDSCP", "dscp", "interim.cell"}, {"byPrefix", "slot", "interim.kept"},
+			{"byTable", "target", "interim.page"}, {"byPort", "in", "interim.place"}, {"byDSCP", "dscp", "interim.cell"}, {"byPrefix", "interim.match", "interim.unchanged"},
 		}
 		var rows []place
-		var lasts []vector
 		for _, field := range fields {
 			rows = append(rows, sieve.field(field.rows).follow())
-			lasts = append(lasts, broadcast(sieve.field(field.rows).length()).minus(lanesOf(1)))
 		}
 		eachGroup(parameter("frames"), func(g group) {
 			for i, field := range fields {
-				g.at(field.index).set(lasts[i].min(g.at(field.value)).left(log2(rows[i].size())))
+				value := g.load(field.value)
+				if field.rows == "byPrefix" {
+					value = value.and(lanesOf(named("prefix.MaxValue")))
+				}
+				g.at(field.index).set(broadcast(sieve.field(field.rows).length()).minus(lanesOf(1)).min(value).left(log2(rows[i].size())))
 			}
 		})
 		each(parameter("frames"), func(f frame) {
@@ -55,10 +56,6 @@ func policyRoutines() {
 			variant.memory().prefetch()
 		})
 	})
-}
-
-func wayIndex(f frame) register {
-	return f.load("way").sub(b.field("ways").bytes(0, 8)).shiftRight(log2(int(sizes.Sizeof(find("adjacency.Adjacency").Type()))))
 }
 
 func policyMeter(firstMeter place, policy register) place {

@@ -1,12 +1,14 @@
 package main
 
-// prepareFills works out, eight frames at a time and as they lie in memory, all that a push may take from a packet:
+import "encoding/binary"
+
+// prepareFills works out, a group at a time and as they lie in memory, all that a push may take from a packet:
 // in given the route's label with the TC and TTL, and if asked in kept the entropy label.
 func prepareFills(withEntropy bool) {
 	eachGroup(parameter("frames"), func(g group) {
 		g.at("interim.given").set(g.load("out").left(12).or(g.at("stamp")).or(g.pipeTTL()).byteSwapped())
 		if withEntropy {
-			g.at("interim.kept").set(entropyLabels(g.load("flow")).left(12).byteSwapped())
+			g.at("interim.unchanged").set(entropyLabels(g.load("flow")).left(12).byteSwapped())
 		}
 	})
 }
@@ -15,7 +17,7 @@ func prepareFills(withEntropy bool) {
 func entropyLabels(hash vector) vector {
 	turned, labels := hash.right(20).or(hash.left(12)), lanesOf(named("nas.MaxLabel")+1-named("nas.FirstLabel"))
 	even, odd := turned.with("VPMULUDQ", labels), turned.with("VPSRLQ", imm(32)).with("VPMULUDQ", labels)
-	return even.with("VPSRLQ", imm(32)).replacing(0b10101010, odd).plus(lanesOf(named("nas.FirstLabel")))
+	return even.with("VPSRLQ", imm(32)).or(odd.and(lanesOf(0, -1))).plus(lanesOf(named("nas.FirstLabel")))
 }
 
 func taken(f frame, way place) vector {
@@ -33,7 +35,7 @@ func writePath(f frame, way, layout place, body, size register) {
 	var masks [8]imm
 	masks[named("adjacency.stamped")], masks[named("adjacency.last")] = inMemory(named("nas.MaskTCTTL")), ^inMemory(named("bottom"))
 	fills := taken(f, way).or(broadcast(way.field("Labels").element(3))).and(lanesOf(masks[:]...)).
-		replacing(1<<named("adjacency.hashed"), broadcast(f.at("interim.kept"))).replacing(1<<named("adjacency.marked"), broadcast(f.at("marks")))
+		replacing(1<<named("adjacency.hashed"), broadcast(f.at("interim.unchanged"))).replacing(1<<named("adjacency.marked"), broadcast(f.at("marks")))
 	write := func(block, to place) {
 		to.set(newVector().from("VPMOVZXBD", block.field("Takes")).picks(fills).or(block.field("Words")))
 	}
@@ -52,6 +54,26 @@ func writePath(f frame, way, layout place, body, size register) {
 	written.here()
 }
 
+// shortFront is the header and the labels of a Short way.
+func shortFront(way place) place { return way.field("Labels").bytes(-16, 32) }
+
+// shortMasks has what each word of that may take from a packet, at eight times the labels' bytes.
+func shortMasks() place {
+	var content []byte
+	for labels := range 5 {
+		for word := range 8 {
+			var mask imm
+			if word == 7 {
+				mask = ^named("bottom")
+			} else if word >= 8-labels {
+				mask = named("nas.MaskTCTTL")
+			}
+			content = binary.BigEndian.AppendUint32(content, uint32(mask))
+		}
+	}
+	return data(content).held()
+}
+
 func pushRoutines() {
 	routine("pushPaths", func() {
 		others := emptyResult("others")
@@ -59,40 +81,41 @@ func pushRoutines() {
 		each(parameter("frames"), func(f frame) {
 			layout, body, size := f.pointee("path", "adjacency.Layout"), f.load("body"), f.load("size")
 			checkRoom(f, layout, body, f.passOver(others))
-			writePath(f, f.way(), layout, body, size)
+			writePath(f, unheldWays().of(f), layout, body, size)
 			f.at("body").set(body)
 			f.at("size").set(size)
 		})
 	})
 
 	routine("sendUnderLabels", func() {
-		others, s, ttlWord := emptyResult("others"), newSender(), load(parameter("ttlWord"))
+		others, s, ways, ttlWord := emptyResult("others"), newSender(), heldWays(), load(parameter("ttlWord"))
 		prepareFills(false)
-		stamp := inMemory(named("nas.MaskTCTTL"))
-		onlyLastLabel := loadHalf(lanesOf(stamp, stamp, stamp, ^inMemory(named("bottom"))))
+		masks := shortMasks()
 		each(parameter("frames"), func(f frame) {
-			way, body, size := fittingPayload(f, f.passOver(others))
+			way := ways.of(f)
+			body, size := fittingPayload(f, way, f.passOver(others))
 			lowerTTL(f, body, ttlWord)
-			// The header covers the labels that are too many.
-			body.memory().bytes(-16, 16).set(taken(f, way).half().and(onlyLastLabel).or(way.field("Labels")))
 			pushed := load(way.field("Count"))
-			writeLabelledHeader(way, body.sub(pushed), 16)
-			s.finish(f, way, body, size.add(pushed))
-		}, "way", "payload", "frames")
+			body.memory().bytes(-32, 32).set(taken(f, way).and(masks.plus(pushed, 8)).or(shortFront(way)))
+			pushed.add(load(way.field("HeaderLength")))
+			s.finish(f, way, body.sub(pushed), size.add(pushed))
+		}, "way", "payload")
 	})
 
 	routine("sendUnderPaths", func() {
-		others, node := emptyResult("others"), b.field("node").follow()
+		others, hooked, node := emptyResult("others"), emptyResult("hooked"), b.field("node").follow()
 		tallies, meters := local(load(node.field("Policies").bytes(0, 8))), local(load(node.field("Meters").bytes(0, 8)))
 		prepareFills(true)
 		each(parameter("frames"), func(f frame) {
 			c := pathChoice{frame: f, other: f.passOver(others), chosen: newLabel("chosen"), tallies: tallies, meters: meters, layout: newRegister()}
-			c.way, c.payload, c.size = fittingPayload(f, c.other)
+			c.way = unheldWays().of(f)
+			c.payload, c.size = fittingPayload(f, c.way, c.other)
 			c.choose()
 			lowerTTL(f, c.payload, load(parameter("ttlWord")))
 			writePath(f, c.way, c.layout.memory().as("adjacency.Layout"), c.payload, c.size)
-			writeLabelledHeader(c.way, c.payload, 16)
-			newSender().finish(f, c.way, c.payload, c.size)
+			c.holdIfHooked(hooked)
+			start, length := writeHeader(c.way, headerEnd(c.way), c.payload, nil)
+			newSender().finish(f, c.way, start, length.add(c.size))
 		}, "way")
 	})
 }

@@ -16,20 +16,25 @@ func (c pathChoice) choose() {
 	testBit(load(parameter("matched")), c.i)
 	rarely("policy", c.applyPolicy).on(carry)
 	push := c.layout.set(c.way.field("more")).memory().as("adjacency.Push")
-	rarely("hooked", func() { c.meterPath(push) }).when(push.field("Hooked"), unequal, imm(0))
+	unmetered := newLabel("unmetered")
+	rarely("hooked", func() {
+		unmetered.when(push.field("ForMeter"), equal, imm(0))
+		c.meterPath(push)
+	}).when(push.field("Hooked"), unequal, imm(0))
+	unmetered.here()
 	c.checkWritable()
 	c.chosen.here()
 }
 
-// checkWritable passes over a frame whose layout needs a call, a hash that the frame lacks, or more room.
+// checkWritable passes over a frame whose layout needs a hash that the frame lacks, or more room.
 func (c pathChoice) checkWritable() {
 	layout := c.layout.memory().as("adjacency.Layout")
-	c.other.when(load(layout.span("Hashed", "Hooked")), over, parameter("hashed"))
+	c.other.when(load(layout.field("Hashed")), over, parameter("hashed"))
 	checkRoom(c.frame, layout, c.payload, c.other)
 }
 
 func (c pathChoice) meterPath(push place) {
-	c.other.whenEmpty(c.layout.set(push.field("ForMeter")))
+	c.layout.set(push.field("ForMeter"))
 	c.checkWritable()
 	meter := load(c.meters).memory().as("datapath.Meter").after(wayIndex(c.frame).and(named("datapath.PathMeters") - 1))
 	c.other.when(meter.field("For"), unequal, c.layout)
@@ -43,7 +48,7 @@ func (c pathChoice) applyPolicy() {
 	// The packet goes without the actions for a reason, which is counted if the way's own push is sure to be sent.
 	reason := newRegister()
 	goWithout := rarely("without", func() {
-		c.layout.set(c.way.field("more"))
+		c.other.when(c.layout.set(c.way.field("more")).memory().as("adjacency.Push").field("Hooked"), unequal, imm(0))
 		c.checkWritable()
 		tally.field("Counts").index(reason).add(imm(1))
 		c.chosen.when(reason, unequal, named("policy.NotSampled"))
@@ -71,6 +76,18 @@ func (c pathChoice) applyPolicy() {
 	tally.field("skip").set(load(tally.field("sample")).sub(imm(1)))
 	tally.field("Counts").element(named("policy.Applied")).add(imm(1))
 	c.chosen.jump()
+}
+
+// holdIfHooked keeps a frame whose path has been written from being sent before its actions are called.
+func (c pathChoice) holdIfHooked(hooked place) {
+	rarely("held", func() {
+		unless(c.layout, equal, c.way.field("more"), func() { c.layout.set(c.layout.memory().as("adjacency.Variant").field("Push")) })
+		c.at("path").set(c.layout)
+		c.at("body").set(c.payload)
+		c.at("size").set(c.size)
+		c.addTo(hooked)
+		c.next.jump()
+	}).when(c.layout.memory().as("adjacency.Layout").field("Hooked"), unequal, imm(0))
 }
 
 // pay is datapath.Meter.Count for so many bytes after the Ethernet header, which it uses up.

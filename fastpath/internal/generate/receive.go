@@ -53,24 +53,35 @@ func eachGroupOfRow(in place, end register, names []string, body func(group, row
 	for _, name := range names {
 		sets[name] = load(imm(0))
 	}
-	g, bytes := group{i: load(parameter("first"))}, zeroVector()
-	start := newLabel("group").here()
-	taken, size := body(g, sets)
-	g.collect(sets["taken"], taken)
-	bytes.accumulate("VPADDD", taken.and(g.at("length")))
-	g.at("size").set(size)
-	g.at("in").set(broadcast(in.field("index")).and(lanesOf(0xffff)))
-	g.at("target").set(broadcast(in.field("table")))
-	nothing := zeroVector()
-	g.at("top").set(nothing)
-	g.at("cut").set(nothing)
-	start.when(g.i.add(named("lanes")), under, end)
-
 	row := parameter("got").follow()
+	inBothWidths(func() {
+		bytes, port, table := zeroVector(), broadcast(load(in.field("index"))), broadcast(in.field("table"))
+		eachGroupUpTo(end, func(g group) {
+			taken, size := body(g, sets)
+			g.collect(sets["taken"], taken)
+			bytes.accumulate("VPADDD", taken.and(g.at("length")))
+			g.at("size").set(size)
+			g.at("in").set(port)
+			g.at("target").set(table)
+			nothing := zeroVector()
+			g.at("top").set(nothing)
+			g.at("cut").set(nothing)
+		})
+		row.field("bytes").set(bytes.sum())
+	})
 	for _, name := range names {
 		row.field(name).set(sets[name])
 	}
-	row.field("bytes").set(bytes.sum())
+}
+
+// eachGroupUpTo starts with the row's first frame, wherever that lies.
+func eachGroupUpTo(end register, body func(group)) {
+	inBothWidths(func() {
+		g := group{i: load(parameter("first"))}
+		start := newLabel("group").here()
+		body(g)
+		start.when(g.i.add(imm(lanes())), under, end)
+	})
 }
 
 // sortIP returns the lanes that have IPv4 or IPv6.

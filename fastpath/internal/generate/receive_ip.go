@@ -7,11 +7,13 @@ func receiveIPRow() {
 		f.at("body").set(load(blank))
 		f.at("length").set(imm(0))
 	})
-	blanks := newVector().from("VPBROADCASTQ", blank)
-	for _, half := range (group{i: end}).halves("body") {
-		half.set(blanks)
-	}
-	group{i: end}.at("length").set(zeroVector())
+	inBothWidths(func() {
+		blanks := newVector().from("VPBROADCASTQ", blank)
+		for _, half := range (group{i: end}).halves("body") {
+			half.set(blanks)
+		}
+		group{i: end}.at("length").set(zeroVector())
+	})
 	sortIPRow(in, end)
 }
 
@@ -19,7 +21,7 @@ func receiveIPRow() {
 // It has a loop for each four, as one long chain of vector instructions would leave the processor idle.
 func sortIPRow(in place, end register) {
 	eachGroupOfRow(in, end, []string{"ipv4", "ipv6", "unscanned"}, func(g group, sets rowSets) (taken, size vector) {
-		words, own := transposed(g, "body", -12), in.field("addressing.want")
+		words, own := g.wordsAt("body", -12), in.field("addressing.want")
 		size = g.load("length").minus(lanesOf(named("ethernetLength")))
 		fromItself := words[1].equals(broadcast(own.bytes(6, 4))).and(words[2].xor(broadcast(own.bytes(10, 4))).left(16).isZero())
 		ours := words[0].equals(broadcast(own.bytes(2, 4))).and(size.exceeds(lanesOf(-1))).without(fromItself)
@@ -31,14 +33,15 @@ func sortIPRow(in place, end register) {
 		g.at("interim.cell").set(words[3])
 		return ip.or(labelled), size
 	})
-	g, checked := group{i: load(parameter("first"))}, load(imm(0))
-	start := newLabel("group").here()
-	for half, body := range g.halves("body") {
-		g.halves("payload")[half].set(loadVector(body))
-	}
-	words := transposed(g, "body", 4)
-	g.collect(checked, checkHeaders(g, [5]vector{g.load("interim.cell"), words[0], words[1], words[2], words[3]}, g.load("size"), nil))
-	start.when(g.i.add(named("lanes")), under, end)
-	row := parameter("got").follow()
+	checked, row, done := load(imm(0)), parameter("got").follow(), newLabel("checked")
+	done.when(row.field("ipv4"), equal, imm(0))
+	eachGroupUpTo(end, func(g group) {
+		for half, body := range g.halves("body") {
+			g.halves("payload")[half].set(loadVector(body))
+		}
+		words := g.wordsAt("body", 4)
+		g.collect(checked, checkHeaders(g, [5]vector{g.load("interim.cell"), words[0], words[1], words[2], words[3]}, g.load("size"), nil))
+	})
 	row.field("checked").set(checked.and(row.field("ipv4")))
+	done.here()
 }

@@ -3,39 +3,36 @@ package main
 // sender finishes frames, as burst.sendFrame does.
 type sender struct{ sent place }
 
-func newSender() sender { return sender{b.field("node").follow().field("sent")} }
-
-// lastOfHeader is so many bytes from a distance before the end of a way's header.
-func lastOfHeader(way place, distance, count int) place {
-	return way.field("Header").bytes(int(named("adjacency.HeaderRoom"))-distance, count)
-}
+func newSender() sender { return sender{b.field("node").follow().field("sentLately")} }
 
 func ethernetLength() int { return int(named("ethernetLength")) }
 
-// writeHeader writes one with no tags, and with the EtherType changed. It keeps off the cache line before the frame's own.
-func writeHeader(way place, body register, change operand) {
-	body.memory().bytes(-8, 8).set(load(lastOfHeader(way, 8, 8)).xor(change))
-	body.memory().bytes(-ethernetLength(), 8).set(load(lastOfHeader(way, ethernetLength(), 8)))
+// plainHeaderEnd is where a Plain way's header ends, and headerEnd where any way's does.
+func plainHeaderEnd(way place) place { return way.field("Labels") }
+func headerEnd(way place) place      { return way.plus(load(way.field("headerEnd")), 1).held() }
+
+// writeHeader writes one of any length, with no branch, and returns where it starts and its length. The change of the EtherType may be nil.
+func writeHeader(way, end place, body register, change operand) (start, length register) {
+	last := loadHalf(end.bytes(-16, 16))
+	if change != nil {
+		last = last.xor(change)
+	}
+	length = load(way.field("HeaderLength"))
+	back := load(length).negate()
+	first := load(end.plus(back, 1).bytes(0, 8))
+	body.memory().bytes(-16, 16).set(last)
+	body.add(back).memory().bytes(0, 8).set(first)
+	return body, length
 }
 
-// writeLabelledHeader writes 16 bytes from a distance before the body.
-func writeLabelledHeader(way place, body register, distance int) {
-	body.memory().bytes(-distance, 16).set(loadHalf(lastOfHeader(way, distance, 16)))
+// typeChange is the parameter, at the end of a vector.
+func typeChange() vector {
+	return newVector().half().from("VMOVQ", parameter("change")).with("VPSLLDQ", imm(8))
 }
 
-// finish follows the writing of the header, and adds any tags to that.
-func (s sender) finish(f frame, way place, body, size register) {
-	buffer, tagged, padded := f.pointee("frames", "Frame"), newLabel("tagged"), newLabel("padded")
-	length, start := size.offsetBy(imm(ethernetLength())), body.offsetBy(-imm(ethernetLength()))
-	rarely("tags", func() {
-		room := int(named("adjacency.HeaderRoom"))
-		body.memory().bytes(-room, 8).set(load(lastOfHeader(way, room, 8)))
-		tags := load(way.field("HeaderLength")).sub(imm(ethernetLength()))
-		length.add(tags)
-		start.sub(tags)
-		tagged.jump()
-	}).when(way.field("HeaderLength"), unequal, imm(ethernetLength()))
-	tagged.here()
+// finish takes a frame that has been written. It uses up the registers.
+func (s sender) finish(f frame, way place, start, length register) {
+	buffer, padded := f.pointee("frames", "Frame"), newLabel("padded")
 	rarely("pad", func() {
 		nothing := zeroVector().half()
 		for at := 0; at < int(named("mostPadding")); at += 16 {
@@ -46,54 +43,51 @@ func (s sender) finish(f frame, way place, body, size register) {
 	}).when(length, under, named("shortestFrame"))
 	padded.here()
 	buffer.field("Offset").set(start.sub(buffer.field("Buffer")))
-	buffer.field("Total").set(length)
-	buffer.field("Length").set(length)
+	// The two bytes after Length say nothing without a flag.
+	buffer.span("Total", "Length").bytes(0, 8).set(rotatedRight(length, 32).or(length))
 	s.address(buffer, way, length)
 }
 
-// address gives a frame its way's device and port, and counts it there.
+// address gives a frame its way's device and port, and is datapath.Node.NoteSent. It uses up the length.
 func (s sender) address(buffer, way place, length register) {
 	both := load(way.span("Device", "Port"))
 	buffer.span("Dest", "OutPort").set(both)
-	s.counter(both).count(length)
+	s.sent.index(both.shiftRight(16)).add(noted(length))
 }
 
-// counter is datapath.Node.Sent for the port after a device, which it uses up.
-func (s sender) counter(deviceAndPort register) place {
-	counter := s.sent.element(0)
-	shift := log2(counter.size())
-	return counter.plus(deviceAndPort.shiftRight(16-shift).and((named("datapath.MostPorts")-1)<<shift), 1)
-}
+// noted is what a packet adds to a datapath.note. It uses up the length.
+func noted(length register) register { return length.setBit(named("datapath.packetsAt")) }
 
 // lowerTTL is the end of forwardIP.
 func lowerTTL(f frame, ip, offset register) {
 	ip.memory().plus(offset, 1).bytes(0, 4).set(f.load("ttlWord"))
 }
 
-// fittingPayload returns a frame's way, its payload and that payload's size, or jumps if that does not fit.
-func fittingPayload(f frame, long label) (way place, payload, size register) {
-	way, size = f.way(), f.load("total")
+// fittingPayload returns a frame's payload and that payload's size, or jumps if that does not fit its way.
+func fittingPayload(f frame, way place, long label) (payload, size register) {
+	size = f.load("total")
 	long.when(size, over, way.field("Room"))
-	return way, f.load("payload"), size
+	return f.load("payload"), size
 }
 
 func sendRoutines() {
 	routine("send", func() {
-		s, change := newSender(), load(parameter("change"))
+		s, ways, change := newSender(), heldWays(), typeChange()
 		each(parameter("frames"), func(f frame) {
-			way, body := f.way(), f.load("body")
-			writeHeader(way, body, change)
-			s.finish(f, way, body, f.load("size"))
-		}, "way", "body", "frames")
+			way := ways.of(f)
+			start, length := writeHeader(way, headerEnd(way), f.load("body"), change)
+			s.finish(f, way, start, length.add(f.load("size")))
+		}, "way", "body")
 	})
 
 	routine("sendIP", func() {
-		others, s, change, ttlWord := emptyResult("others"), newSender(), load(parameter("change")), load(parameter("ttlWord"))
+		others, s, ways, change, ttlWord := emptyResult("others"), newSender(), heldWays(), typeChange(), load(parameter("ttlWord"))
 		each(parameter("frames"), func(f frame) {
-			way, ip, size := fittingPayload(f, f.passOver(others))
+			way := ways.of(f)
+			ip, size := fittingPayload(f, way, f.passOver(others))
 			lowerTTL(f, ip, ttlWord)
-			writeHeader(way, ip, change)
-			s.finish(f, way, ip, size)
-		}, "way", "payload", "frames")
+			start, length := writeHeader(way, plainHeaderEnd(way), ip, change)
+			s.finish(f, way, start, length.add(size))
+		}, "way", "payload")
 	})
 }

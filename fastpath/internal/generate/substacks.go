@@ -1,80 +1,77 @@
 package main
 
-func inScope(s place, scope string) place { return s.field("inScope").element(named("nas." + scope)) }
-
-func firstRun(entries place) register {
-	all := load(entries)
-	return without(all, lowest(all).add(all))
-}
-
-// layer gathers the frames that have a due sub-stack in one, and those for which that has an action.
-type layer struct {
-	index     imm
-	due, busy register
-}
-
-func newLayer(index imm) layer { return layer{index, load(imm(0)), load(imm(0))} }
-
-// describe is dueSubStack.describe for some entries, which it uses up.
-func (l layer) describe(f frame, s place, entries register, scope string) {
-	bit := f.bit()
-	heads := entries.and(s.field("heads"))
-	addIfAny(l.due, bit, heads)
-	at := first(heads)
-	// idle is all ones for the no-op.
-	opcode := load(entryAt(f.load("body"), at).bytes(0, 1)).sub(named("nas.OpcodeNoOp") << 1)
-	compare(opcode, imm(2))
-	idle := opcode.apply("SBB", opcode)
-	heads.and(heads.plus(idle, 1))
-	addIfAny(l.busy, bit, heads)
-	due, code := b.field("due").element(l.index).index(f.i), named("nas."+scope)
-	due.field("heads").set(heads)
-	due.span("row", "start", "scope").set(idle.and(imm(1)<<named("formatShift")).memory().plus(at.shiftLeft(16), 1).bytes(int(code<<24+code<<named("scopeShift")-1<<16), 1).address())
-}
-
-func (l layer) addToSets() {
-	b.field("dueSets").element(l.index).or(l.due)
-	b.field("busy").element(l.index).or(l.busy)
+func runFrom(entry, entries vector) vector {
+	whole := entries.right(1).or(entries)
+	return whole.without(whole.plus(entry))
 }
 
 func subStackRoutines() {
-	routine("findHopByHop", func() {
-		others, top := emptyResult("others"), newLayer(0)
-		each(parameter("frames"), func(f frame) {
-			s, other := f.at("stacks"), f.passOver(others)
-			other.when(s.field("pointing"), unequal, imm(0))
-			other.when(first(f.at("specials")), atMost, f.at("cut"))
-			entries := firstRun(inScope(s, "HbH"))
-			test(b.field("unread"), entries)
-			other.on(notZero)
-			compare(s.field("heads"), imm(0))
-			f.flag(unequal)
-			top.describe(f, s, entries, "HbH")
-		})
-		top.addToSets()
-		b.field("withNAS").or(flagged(parameter("frames")).remove(load(others)))
+	routine("findDue", func() {
+		frames, running := parameter("frames"), load(imm(0))
+		others := load(imm(0))
+		eachGroup(frames, func(g group) { findRunning(g, running, others) })
+		layer, done := load(imm(0)), newLabel("done")
+		again := newLabel("layer").here()
+		done.whenEmpty(running)
+		b.field("dueSets").index(layer).or(running)
+		more := load(imm(0))
+		eachGroup(running, func(g group) { describeDue(g, layer, more) })
+		running.set(more)
+		again.when(layer.add(imm(1)), under, named("mostDue"))
+		done.here()
+		result("others").set(others.or(running))
 	})
 
-	routine("describeOwned", func() {
-		others, top, bottom := emptyResult("others"), newLayer(0), newLayer(1)
-		each(parameter("frames"), func(f frame) {
-			s, other := f.at("stacks"), f.passOver(others)
-			s.span("reach", "kept").set(named("mostDepth") * 0x101)
-			other.when(s.field("pointing"), unequal, imm(0))
-			hopByHop, endToEnd := firstRun(inScope(s, "HbH")), load(inScope(s, "I2E"))
-			laterRuns := lowest(endToEnd).add(endToEnd).and(endToEnd)
-			load(hopByHop).or(endToEnd).and(b.field("unread")).or(inScope(s, "Select")).or(laterRuns)
-			other.on(notZero)
-			endToEnd.sub(imm(1))
-			f.flag(noCarry)
-			other.when(endToEnd, under, hopByHop)
-			top.describe(f, s, hopByHop, "HbH")
+	routine("expose", func() {
+		done, kinds := load(imm(0)), b.field("byKind")
+		plain := load(kinds.element(named("adjacency.Plain")))
+		eachGroup(parameter("frames"), func(g group) {
+			members, reach := g.members().without(g.isTall()), g.load("reach")
+			keeps := reach.equals(g.at("kept")).or(g.load("handling").and(lanesOf(0xff)).equals(lanesOf(named("lfib.PHP")))).
+				or(bitsBelow(g.at("depth")).without(g.load("spans.low")).shiftedRight(reach).isZero())
+			settled := keeps.or(g.among(plain)).and(members)
+			g.update("cut", settled, reach.unless(keeps, g.at("kept")))
+			g.collect(done, settled)
 		})
-		top.addToSets()
-		eachIfAny(flagged(parameter("frames")).remove(load(others)), func(f frame) {
-			s := f.at("stacks")
-			bottom.describe(f, s, load(inScope(s, "I2E")), "I2E")
-		})
-		bottom.addToSets()
+		result("others").set(without(parameter("frames"), done))
 	})
+}
+
+// findRunning is the first half of burst.findDue. It leaves the sub-stacks that run in interim.pending.
+func findRunning(g group, running, others register) {
+	members, cut, selects := g.members(), g.load("cut"), g.load(inScope("Select"))
+	all := g.inAnyScope().and(members)
+	popped := loadVector(lanesOf(1)).shiftedLeft(cut).and(cut.exceeds(g.at("top")))
+	exposed, removed := runFrom(popped, all), runFrom(popped, selects)
+	g.update("reach", members, exposed.plus(popped).bitIndex().max(cut))
+	g.update("kept", members, removed.plus(popped).bitIndex().max(cut))
+	g.clear("headerWords", members)
+	usual := members.without(g.isTall()).and(selects.and(exposed).without(removed).isZero())
+	g.collect(others, members.xor(usual))
+
+	owned := g.load(inScope("I2E")).or(selects).and(bitsBelow(g.at("top")))
+	entries := g.load(inScope("HbH")).firstRun().or(owned).or(selects.and(removed)).and(usual)
+	g.at("interim.pending").set(entries)
+	g.collectAny(running, entries)
+	g.collectAny(b.field("withNAS"), all)
+	g.collectAny(b.field("exposing"), exposed.and(usual))
+	g.collectAny(b.field("pointing"), members.and(g.at("pointers.low")))
+}
+
+// describeDue is a turn of the loop in the second half.
+func describeDue(g group, layer, more register) {
+	running := g.load("interim.pending")
+	entries := running.firstRun()
+	at := entries.lowest().bitIndex()
+	heads := entries.and(g.at("heads.low")).shiftedRight(at)
+	scopeOf := func(name string) vector {
+		return entries.and(g.at(inScope(name))).exceeds(lanesOf(0)).and(lanesOf(named("nas."+name) << 24))
+	}
+	due := b.field("due").index(layer).held().index(g.i)
+	due.set(at.minus(lanesOf(1)).left(16).or(heads).or(scopeOf("HbH")).or(scopeOf("Select")).unless(entries.isZero(), due))
+	g.collectAny(b.field("busy").index(layer), heads)
+	g.collectAny(b.field("beyondRLD").index(layer), entries.and(broadcast(b.field("unread"))))
+	running = running.xor(entries)
+	g.at("interim.pending").set(running)
+	g.collectAny(more, running)
 }

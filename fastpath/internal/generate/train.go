@@ -115,7 +115,7 @@ func (t swapTrain) swap(c car) {
 
 // addresses are two runs of eight bytes, which cover a way's header but for its EtherType, with one tag or none.
 func (t swapTrain) addresses(way place) [2]place {
-	return [2]place{lastOfHeader(way, 0, 8).plus(load(t.header).negate(), 1), lastOfHeader(way, 10, 8)}
+	return [2]place{plainHeaderEnd(way).bytes(0, 8).plus(load(t.header).negate(), 1), plainHeaderEnd(way).bytes(-10, 8)}
 }
 
 func (t swapTrain) addressesOf(c car) [2]place {
@@ -124,7 +124,7 @@ func (t swapTrain) addressesOf(c car) [2]place {
 
 func (t swapTrain) run(fits comparison, done label) {
 	// While the frames go the leader's way, as where a link has one neighbour, vectors hold all that it gives them.
-	leaders := func() place { return load(b.field("way").element(0)).memory().as("adjacency.Adjacency") }
+	leaders := func() place { return unheldWays().at(load(b.field("way").element(0))) }
 	way, entry, apart := leaders(), load(t.train.field("entry")), newLabel("apart")
 	longest := local(load(way.field("Room")).add(t.header))
 	var addresses [2]vector
@@ -142,9 +142,7 @@ func (t swapTrain) run(fits comparison, done label) {
 		instruction("VMOVQ", writes, ports.op(0), c.buffer.span("Dest", "OutPort", "InPort").mem)
 	})
 	apart.here()
-	sent := newSender().counter(load(leaders().span("Device", "Port")))
-	sent.field("Packets").add(t.reached().sub(t.train.field("odds")))
-	sent.field("Bytes").add(t.bytes)
+	newSender().sent.index(load(leaders().field("Port"))).add(t.reached().sub(t.train.field("odds")).shiftLeft(named("datapath.packetsAt")).add(t.bytes))
 
 	done.when(t.next, atLeast, t.end)
 	keepsPlace := local(t.header.offsetBy(named("adjacency.Plain") << 8))
@@ -152,7 +150,7 @@ func (t swapTrain) run(fits comparison, done label) {
 		odd.when(seatAt(c.seat).field("Entry.Op"), unequal, named("lfib.Swap"))
 		index := load(seatAt(c.seat).field("Entry.Target"))
 		odd.when(index, atLeast, b.field("ways").length())
-		way := wayAt(index, b.field("ways").bytes(0, 8))
+		way := unheldWays().at(index.shiftLeft(wayShift()))
 		odd.when(load(way.span("HeaderLength", "Kind")), unequal, keepsPlace)
 		odd.when(load(way.field("Room")).add(t.header), under, c.length)
 		t.swap(c)
@@ -160,6 +158,6 @@ func (t swapTrain) run(fits comparison, done label) {
 			t.addressesOf(c)[i].set(load(run))
 		}
 		c.buffer.field("InPort").set(load(b.field("in").element(0)))
-		newSender().address(c.buffer, way, c.length)
+		newSender().address(c.buffer, way, load(c.length))
 	})
 }
