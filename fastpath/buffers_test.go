@@ -71,6 +71,32 @@ func TestNoStageReachesPastABuffer(t *testing.T) {
 	}
 }
 
+func TestAPushNeedsTheRoomThatTheRulesDo(t *testing.T) {
+	w, sent := newTwins(t, everything(t, "")), 0
+	traced := toHost(7, 1)
+	traced.total = 400
+	frame := append(traced.under().frame, make([]byte, 400-46)...)
+	const offset, mostSpare = 64, 200
+	for spare := range mostSpare {
+		wanted, got := w.rules.load([]arrival{{frame: frame}}), w.burst.load([]arrival{{frame: frame}})
+		place(wanted[0], make([]byte, offset+len(frame)+spare), offset, frame)
+		place(got[0], make([]byte, offset+len(frame)+spare), offset, frame)
+		w.rules.pipeline.Process(wanted)
+		w.path.Forward(got)
+		if a, b := wanted[0], got[0]; a.Dest != b.Dest || a.Dest != roles.Discard && !bytes.Equal(a.Bytes(), b.Bytes()) || len(w.path.Left) > 0 {
+			t.Fatalf("with %d bytes to spare the rules sent to %d, and the burst path to %d", spare, a.Dest, b.Dest)
+		}
+		if got[0].Dest != roles.Discard {
+			sent++
+		}
+		w.rules.frames, w.burst.frames = nil, nil
+	}
+	// The path has 3 entries and a header of 36 words, and the rules keep 22 bytes for Ethernet.
+	if want := mostSpare - (4*(3+36) + 22 - offset - 14); sent != want {
+		t.Errorf("sent %d frames, want %d", sent, want)
+	}
+}
+
 func place(f *roles.Frame, buffer []byte, offset int, data []byte) {
 	f.Buffer, f.Capacity, f.Offset = unsafe.Pointer(&buffer[0]), uint16(len(buffer)), uint16(offset)
 	copy(buffer[offset:], data)

@@ -130,8 +130,6 @@ type sets struct {
 	hashed, backup set
 	// varied get another push than their way's, and hooked one whose actions have work to do. The unmetered found their meter closed.
 	varied, hooked, unmetered set
-	// The cramped have no byte to spare before their header.
-	cramped set
 	// tunnelled got a path over labels.
 	tunnelled set
 

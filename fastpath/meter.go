@@ -49,7 +49,7 @@ func (b *burst) meter(i int, meter *datapath.Meter, layout *adjacency.Layout) bo
 	i &= 63
 	pushed := 4 * int(layout.Words)
 	// The frame may have come in a slice, or may yet be dropped for want of room.
-	if b.requests[i].Sliced || int(b.body[i]-address(b.frames[i].Buffer)) < pushed+overshoot {
+	if b.requests[i].Sliced || b.headroom(i) < pushed+overshoot {
 		return false
 	}
 	if !meter.Count(b.node.Now(), max(int(b.adjacency(i).HeaderLength)+pushed+int(b.total[i]), shortestFrame)) {

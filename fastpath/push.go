@@ -39,7 +39,7 @@ func (b *burst) pushPaths(frames set) {
 		if path := b.layout(i); b.makeRoom(i, 4*int(path.Words)) {
 			fills := adjacency.FillsOf(b.stampOf(i, b.stamp[i]), b.adjacency(i).LastLabel(b.out[i]), adjacency.EntropyLabel(b.flow[i]))
 			fills.SetMarks(b.marks[i])
-			if b.cramped.has(i) {
+			if b.headroom(i) < 4*int(path.Words)+overshoot {
 				path.WriteExactly(b.body[i].word(-int(path.Words)).words(int(path.Words)), &fills)
 			} else {
 				writePath(b.body[i], path, fills)

@@ -8,21 +8,19 @@ import (
 // overshoot is the most that is written before a push: a block's blanks, or a header.
 const overshoot = 4 * adjacency.BlockWords
 
-// makeRoom sees to it that so many bytes and the overshoot fit before the body, which it moves if the buffer's tail has the room.
-// A frame with room for no more than those bytes and its header is cramped, and one with less is dropped.
+func (b *burst) headroom(i int) int { return int(b.body[i&63] - address(b.frames[i&63].Buffer)) }
+
+// makeRoom sees to it that so many bytes and any Ethernet header fit before the body. It moves the body if the buffer's tail has the room.
 func (b *burst) makeRoom(i int, bytes int) bool {
-	f := b.frames[i&63]
-	start, size := int(b.body[i]-address(f.Buffer)), int(b.size[i])
-	short := bytes + overshoot - start
+	short, size := bytes+adjacency.HeaderRoom-b.headroom(i), int(b.size[i])
 	if short <= 0 {
 		return true
 	}
-	shift := min(short, int(f.Capacity)-start-size)
-	if start+shift < bytes+int(b.adjacency(i).HeaderLength) {
+	if b.headroom(i)+short+size > int(b.frames[i&63].Capacity) {
 		b.discard(only(i), roles.NoHeadroom)
 		return false
 	}
-	copy((b.body[i] + address(shift)).bytes(size), b.body[i].bytes(size))
-	b.body[i], b.cramped = b.body[i]+address(shift), b.cramped|only(i).when(shift < short)
+	copy((b.body[i] + address(short)).bytes(size), b.body[i].bytes(size))
+	b.body[i] += address(short)
 	return true
 }

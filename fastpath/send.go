@@ -15,11 +15,11 @@ func (b *burst) sendAll(frames set, etherType uint16) {
 	if b.live &^= frames; frames == 0 {
 		return
 	}
-	if roomy := frames &^ b.cramped; hasVectors && roomy != 0 {
-		sendAVX2(b, roomy, typeChange(etherType))
-		frames &^= roomy
+	if hasVectors {
+		sendAVX2(b, frames, typeChange(etherType))
+	} else {
+		b.send(frames, etherType)
 	}
-	b.send(frames, etherType)
 }
 
 func (b *burst) sendAsIP(frames set) {
@@ -40,12 +40,9 @@ func (b *burst) send(frames set, etherType uint16) {
 }
 
 func (b *burst) sendFrame(f *Frame, way *adjacency.Adjacency, body address, size, etherType uint16) {
-	if header := way.Header(); body-address(f.Buffer) >= adjacency.HeaderRoom {
-		*(*[adjacency.HeaderRoom]byte)((body - adjacency.HeaderRoom).pointer()) = *header
-	} else {
-		copy((body - address(way.HeaderLength)).bytes(int(way.HeaderLength)), header[adjacency.HeaderRoom-way.HeaderLength:])
-	}
-	binary.BigEndian.PutUint16((body - 2).bytes(2), etherType)
+	header := (*[adjacency.HeaderRoom]byte)((body - adjacency.HeaderRoom).pointer())
+	*header = *way.Header()
+	binary.BigEndian.PutUint16(header[adjacency.HeaderRoom-2:], etherType)
 	length := size + uint16(way.HeaderLength)
 	if length < shortestFrame {
 		*(*[mostPadding]byte)((body + address(size)).pointer()), length = [mostPadding]byte{}, shortestFrame
