@@ -56,6 +56,7 @@ func (b *burst) walkStack(i int) bool {
 	i &= 63
 	var spans, entropy, heads, idle, pointers set
 	var inScope [nas.ReservedScope]set
+	var hasNAL bool
 	body, depth := b.body[i], int(b.depth[i])
 	for pending := b.specials[i]; pending != 0; {
 		at, span := pending.first(), pending.lowest()
@@ -69,13 +70,13 @@ func (b *burst) walkStack(i int) bool {
 			idle, pointers = idle|(2*span).when(next.Opcode() == nas.OpcodeNoOp), pointers|(2*span).when(next.PostStack())
 			span = span<<(2+next.NASL()) - span
 			inScope[next.Scope()] |= span.rest()
-			heads |= span.rest()
+			heads, hasNAL = heads|span.rest(), hasNAL || anyHasNAL(body.word(at+1), 1+next.NASL())
 		default:
 			return false
 		}
 		spans, pending = spans|span, pending&^span
 	}
-	for rest := heads; rest != 0; rest = rest.rest() {
+	for rest := heads.when(hasNAL); rest != 0; rest = rest.rest() {
 		for extra := range body.word(rest.first()).entry().NAL() {
 			at := rest.first() + 1 + extra
 			if !heads.has(at) || body.word(at).entry()>>31 == 0 {
@@ -93,4 +94,13 @@ func (b *burst) walkStack(i int) bool {
 	}
 	b.hasHigh = b.hasHigh || depth > laneDepth
 	return true
+}
+
+// anyHasNAL spares most sub-stacks the search for Format D.
+func anyHasNAL(first address, entries int) bool {
+	var lastBytes uint8
+	for at := first + 3; at < first.word(entries); at += 4 {
+		lastBytes |= at.byte()
+	}
+	return nas.Entry(lastBytes).NAL() != 0
 }

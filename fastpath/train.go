@@ -102,20 +102,24 @@ func keepsPlace(way *adjacency.Adjacency, header int) bool {
 
 // listActions notes those that run in the leader's stack. It reports false if one reads its data or ends the packet.
 func (b *burst) listActions() (onlyCounts bool) {
-	t, due := &b.train, &b.due[0][0]
-	t.counts, t.skips = 0, false
-	for heads := set(due.heads).when((b.dueSets[0] &^ b.beyondRLD[0]).has(0)); heads != 0; heads = heads.rest() {
-		e := b.body[0].word(int(due.start) + 1 + heads.first()).entry()
-		switch b.inStackTreatment(e, heads.has(0), due.scope) {
+	t, due, counts := &b.train, b.due[0][0], 0
+	t.skips = false
+	at, row := b.body[0].word(int(due.start)+1), rowOf(due.scope, adjacency.FormatB)
+	for heads := set(due.heads).when((b.dueSets[0] &^ b.beyondRLD[0]).has(0)); heads != 0; heads, at, row = heads>>1, at+4, row|rowOf(0, adjacency.FormatC) {
+		if !heads.has(0) {
+			continue
+		}
+		switch e := at.entry(); b.treatment(row, e.DropIfUnknown(), uint16(e.Opcode())) {
 		case skipped:
 		case counted:
-			t.counted[t.counts&63], t.counts = e.Opcode(), t.counts+1
+			t.counted[counts&63], counts = e.Opcode(), counts+1
 		case unknown:
 			t.skips, t.lastSkipped = true, e.Opcode()
 		default:
 			return false
 		}
 	}
+	t.counts = counts
 	return true
 }
 

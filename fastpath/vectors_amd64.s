@@ -6,7 +6,7 @@
 #include "textflag.h"
 
 // func sendSwapsAVX2(b *burst, frames []*Frame) (reached int)
-TEXT ·sendSwapsAVX2(SB), NOSPLIT, $72-40
+TEXT ·sendSwapsAVX2(SB), NOSPLIT, $112-40
 	MOVQ      b+0(FP), AX
 	MOVQ      frames_base+8(FP), CX
 	MOVQ      burst_labels+0(AX), DX
@@ -19,7 +19,7 @@ TEXT ·sendSwapsAVX2(SB), NOSPLIT, $72-40
 	MOVWLZX   burst_train+train_pattern+pattern_capacity+0(AX), R8
 	MOVQ      burst_train+train_pattern+pattern_header+0(AX), R9
 	CMPQ      burst_train+train_pattern+pattern_end+0(AX), $32
-	JHI       wide1
+	JHI       skip2
 	VMOVDQU   burst_train+train_pattern+pattern_mask+0(AX), Y0
 	VMOVDQU   burst_train+train_pattern+pattern_want+0(AX), Y1
 	VMOVDQU   burst_train+train_pattern+pattern_equal+0(AX), Y2
@@ -105,7 +105,7 @@ apart3:
 	ADDQ    BX, R12
 	ADDQ    R12, 74296(R10)(R11*8)
 	CMPQ    CX, (SP)
-	JCC     done2
+	JCC     done1
 	LEAQ    256(R9), R10
 	MOVQ    R10, 32(SP)
 
@@ -180,17 +180,19 @@ next8:
 	ADDQ $8, CX
 	CMPQ CX, (SP)
 	JCS  frame7
-	JMP  done2
+	JMP  done1
 
-wide1:
+skip2:
+	CMPQ      burst_train+train_pattern+pattern_end+0(AX), $64
+	JHI       skip10
 	VMOVDQU   burst_train+train_pattern+pattern_mask+0(AX), Y0
 	VMOVDQU   burst_train+train_pattern+pattern_want+0(AX), Y1
-	VMOVDQU   burst_train+train_pattern+pattern_mask+32(AX), Y2
-	VMOVDQU   burst_train+train_pattern+pattern_want+32(AX), Y3
-	VMOVDQU   burst_train+train_pattern+pattern_equal+0(AX), Y4
+	VMOVDQU   burst_train+train_pattern+pattern_equal+0(AX), Y2
+	VMOVDQU   burst_train+train_pattern+pattern_mask+32(AX), Y3
+	VMOVDQU   burst_train+train_pattern+pattern_want+32(AX), Y4
 	VMOVDQU   burst_train+train_pattern+pattern_equal+32(AX), Y5
-	VPACKSSWB Y5, Y4, Y4
-	VPMOVMSKB Y4, R10
+	VPACKSSWB Y5, Y2, Y2
+	VPMOVMSKB Y2, R10
 	MOVQ      R10, 40(SP)
 	MOVL      burst_packets+packets_way+0(AX), R10
 	ADDQ      burst_ways+0(AX), R10
@@ -200,7 +202,7 @@ wide1:
 	MOVQ      R12, 48(SP)
 	MOVQ      R9, R12
 	NEGQ      R12
-	VMOVQ     24(R10)(R12*1), X4
+	VMOVQ     24(R10)(R12*1), X2
 	VMOVQ     14(R10), X5
 	MOVL      burst_packets+packets_in+0(AX), R12
 	SHLQ      $32, R12
@@ -209,64 +211,60 @@ wide1:
 	MOVQ      R12, 56(SP)
 	VMOVQ     56(SP), X6
 
-frame11:
+frame12:
 	MOVQ      (CX), R10
 	CMPQ      16(R10), SI
-	JNE       odd13
+	JNE       odd14
 	CMPW      54(R10), R8
-	JCS       odd13
+	JCS       odd14
 	MOVWLZX   40(R10), R12
 	CMPW      R12, burst_train+train_pattern+pattern_length+0(AX)
-	JCS       odd13
+	JCS       odd14
 	MOVQ      (R10), R13
 	ADDQ      DI, R13
 	VPAND     (R13), Y0, Y7
 	VPCMPEQW  Y1, Y7, Y7
-	VPAND     32(R13), Y2, Y8
-	VPCMPEQW  Y3, Y8, Y8
+	VPAND     32(R13), Y3, Y8
+	VPCMPEQW  Y4, Y8, Y8
 	VPACKSSWB Y8, Y7, Y7
 	VPMOVMSKB Y7, R14
 	CMPQ      R14, 40(SP)
-	JNE       odd13
-	CMPQ      burst_train+train_pattern+pattern_end+0(AX), $64
-	JHI       deeper15
+	JNE       odd14
+	MOVBEL    (R13)(R9*1), R14
+	CMPB      R14, $1
+	JLS       odd14
+	MOVQ      R14, R15
+	SHRQ      $20, R15
+	LEAQ      (R15)(R15*2), R15
+	RORXQ     $7, R14, BP
+	ANDQ      $0x1fe0, BP
+	ADDQ      burst_labels+8(AX), BP
+	ADDQ      (DX)(R15*8), BP
+	MOVL      16(DX)(R15*8), R15
+	CMPL      R15, 28(BP)
+	JNE       odd14
+	CMPQ      16(BP), R11
+	JNE       apart11
+	CMPQ      R12, 48(SP)
+	JHI       odd14
+	ADDQ      $1, (BP)
+	ADDQ      R12, 8(BP)
+	ANDQ      $4095, R14
+	MOVL      24(BP), R15
+	SHLQ      $12, R15
+	LEAQ      -1(R14)(R15*1), R14
+	MOVBEL    R14, (R13)(R9*1)
+	VMOVQ     X2, (R13)
+	VMOVQ     X5, -10(R13)(R9*1)
+	VMOVQ     X6, 44(R10)
+	ADDQ      R12, BX
 
-compared14:
-	MOVBEL (R13)(R9*1), R14
-	CMPB   R14, $1
-	JLS    odd13
-	MOVQ   R14, R15
-	SHRQ   $20, R15
-	LEAQ   (R15)(R15*2), R15
-	RORXQ  $7, R14, BP
-	ANDQ   $0x1fe0, BP
-	ADDQ   burst_labels+8(AX), BP
-	ADDQ   (DX)(R15*8), BP
-	MOVL   16(DX)(R15*8), R15
-	CMPL   R15, 28(BP)
-	JNE    odd13
-	CMPQ   16(BP), R11
-	JNE    apart10
-	CMPQ   R12, 48(SP)
-	JHI    odd13
-	ADDQ   $1, (BP)
-	ADDQ   R12, 8(BP)
-	ANDQ   $4095, R14
-	MOVL   24(BP), R15
-	SHLQ   $12, R15
-	LEAQ   -1(R14)(R15*1), R14
-	MOVBEL R14, (R13)(R9*1)
-	VMOVQ  X4, (R13)
-	VMOVQ  X5, -10(R13)(R9*1)
-	VMOVQ  X6, 44(R10)
-	ADDQ   R12, BX
-
-next12:
+next13:
 	ADDQ $8, CX
 	CMPQ CX, (SP)
-	JCS  frame11
+	JCS  frame12
 
-apart10:
+apart11:
 	MOVQ    burst_node+0(AX), R10
 	MOVL    burst_packets+packets_way+0(AX), R11
 	ADDQ    burst_ways+0(AX), R11
@@ -279,36 +277,228 @@ apart10:
 	ADDQ    BX, R12
 	ADDQ    R12, 74296(R10)(R11*8)
 	CMPQ    CX, (SP)
-	JCC     done2
+	JCC     done1
 	LEAQ    256(R9), R10
 	MOVQ    R10, 64(SP)
 
-frame16:
+frame15:
 	MOVQ      (CX), R10
 	CMPQ      16(R10), SI
-	JNE       odd18
+	JNE       odd17
 	CMPW      54(R10), R8
-	JCS       odd18
+	JCS       odd17
 	MOVWLZX   40(R10), R11
 	CMPW      R11, burst_train+train_pattern+pattern_length+0(AX)
-	JCS       odd18
+	JCS       odd17
 	MOVQ      (R10), R12
 	ADDQ      DI, R12
-	VPAND     (R12), Y0, Y4
-	VPCMPEQW  Y1, Y4, Y4
-	VPAND     32(R12), Y2, Y5
-	VPCMPEQW  Y3, Y5, Y5
-	VPACKSSWB Y5, Y4, Y4
-	VPMOVMSKB Y4, R13
+	VPAND     (R12), Y0, Y2
+	VPCMPEQW  Y1, Y2, Y2
+	VPAND     32(R12), Y3, Y5
+	VPCMPEQW  Y4, Y5, Y5
+	VPACKSSWB Y5, Y2, Y2
+	VPMOVMSKB Y2, R13
 	CMPQ      R13, 40(SP)
-	JNE       odd18
-	CMPQ      burst_train+train_pattern+pattern_end+0(AX), $64
-	JHI       deeper20
+	JNE       odd17
+	MOVBEL    (R12)(R9*1), R13
+	CMPB      R13, $1
+	JLS       odd17
+	MOVQ      R13, R14
+	SHRQ      $20, R14
+	LEAQ      (R14)(R14*2), R14
+	RORXQ     $7, R13, R15
+	ANDQ      $0x1fe0, R15
+	ADDQ      burst_labels+8(AX), R15
+	ADDQ      (DX)(R14*8), R15
+	MOVL      16(DX)(R14*8), R14
+	CMPL      R14, 28(R15)
+	JNE       odd17
+	CMPB      20(R15), $1
+	JNE       odd17
+	MOVL      16(R15), R14
+	CMPQ      R14, burst_ways+8(AX)
+	JCC       odd17
+	SHLQ      $6, R14
+	ADDQ      burst_ways+0(AX), R14
+	MOVWLZX   46(R14), BP
+	CMPQ      BP, 64(SP)
+	JNE       odd17
+	MOVWLZX   44(R14), BP
+	ADDQ      R9, BP
+	CMPQ      BP, R11
+	JCS       odd17
+	ADDQ      $1, (R15)
+	ADDQ      R11, 8(R15)
+	ANDQ      $4095, R13
+	MOVL      24(R15), R15
+	SHLQ      $12, R15
+	LEAQ      -1(R13)(R15*1), R13
+	MOVBEL    R13, (R12)(R9*1)
+	MOVQ      R9, R13
+	NEGQ      R13
+	MOVQ      24(R14)(R13*1), R13
+	MOVQ      R13, (R12)
+	MOVQ      14(R14), R13
+	MOVQ      R13, -10(R12)(R9*1)
+	MOVL      burst_packets+packets_in+0(AX), R12
+	MOVW      R12, 48(R10)
+	MOVQ      burst_node+0(AX), R12
+	MOVQ      R11, R13
+	MOVL      40(R14), R14
+	MOVL      R14, 44(R10)
+	SHRQ      $16, R14
+	BTSQ      $40, R13
+	ADDQ      R13, 74296(R12)(R14*8)
+	ADDQ      R11, BX
 
-compared19:
+next16:
+	ADDQ $8, CX
+	CMPQ CX, (SP)
+	JCS  frame15
+	JMP  done1
+
+skip10:
+	VMOVDQU   burst_train+train_pattern+pattern_mask+0(AX), Y0
+	VMOVDQU   burst_train+train_pattern+pattern_want+0(AX), Y1
+	VMOVDQU   burst_train+train_pattern+pattern_equal+0(AX), Y2
+	VMOVDQU   burst_train+train_pattern+pattern_mask+32(AX), Y3
+	VMOVDQU   burst_train+train_pattern+pattern_want+32(AX), Y4
+	VMOVDQU   burst_train+train_pattern+pattern_equal+32(AX), Y5
+	VMOVDQU   burst_train+train_pattern+pattern_mask+64(AX), Y6
+	VMOVDQU   burst_train+train_pattern+pattern_want+64(AX), Y7
+	VMOVDQU   burst_train+train_pattern+pattern_equal+64(AX), Y8
+	VPACKSSWB Y5, Y2, Y2
+	VPMOVMSKB Y2, R10
+	VPMOVMSKB Y8, R11
+	MOVQ      R10, 72(SP)
+	MOVQ      R11, 80(SP)
+	MOVL      burst_packets+packets_way+0(AX), R10
+	ADDQ      burst_ways+0(AX), R10
+	MOVQ      burst_train+train_entry+0(AX), R11
+	MOVWLZX   44(R10), R12
+	ADDQ      R9, R12
+	MOVQ      R12, 88(SP)
+	MOVQ      R9, R12
+	NEGQ      R12
+	VMOVQ     24(R10)(R12*1), X2
+	VMOVQ     14(R10), X5
+	MOVL      burst_packets+packets_in+0(AX), R12
+	SHLQ      $32, R12
+	MOVL      40(R10), R10
+	ORQ       R10, R12
+	MOVQ      R12, 96(SP)
+	VMOVQ     96(SP), X8
+
+frame19:
+	MOVQ      (CX), R10
+	CMPQ      16(R10), SI
+	JNE       odd21
+	CMPW      54(R10), R8
+	JCS       odd21
+	MOVWLZX   40(R10), R12
+	CMPW      R12, burst_train+train_pattern+pattern_length+0(AX)
+	JCS       odd21
+	MOVQ      (R10), R13
+	ADDQ      DI, R13
+	VPAND     (R13), Y0, Y9
+	VPCMPEQW  Y1, Y9, Y9
+	VPAND     32(R13), Y3, Y10
+	VPCMPEQW  Y4, Y10, Y10
+	VPAND     64(R13), Y6, Y11
+	VPCMPEQW  Y7, Y11, Y11
+	VPACKSSWB Y10, Y9, Y9
+	VPMOVMSKB Y9, R14
+	VPMOVMSKB Y11, R15
+	CMPQ      R14, 72(SP)
+	JNE       odd21
+	CMPQ      R15, 80(SP)
+	JNE       odd21
+	CMPQ      burst_train+train_pattern+pattern_end+0(AX), $96
+	JHI       deeper23
+
+compared22:
+	MOVBEL (R13)(R9*1), R14
+	CMPB   R14, $1
+	JLS    odd21
+	MOVQ   R14, R15
+	SHRQ   $20, R15
+	LEAQ   (R15)(R15*2), R15
+	RORXQ  $7, R14, BP
+	ANDQ   $0x1fe0, BP
+	ADDQ   burst_labels+8(AX), BP
+	ADDQ   (DX)(R15*8), BP
+	MOVL   16(DX)(R15*8), R15
+	CMPL   R15, 28(BP)
+	JNE    odd21
+	CMPQ   16(BP), R11
+	JNE    apart18
+	CMPQ   R12, 88(SP)
+	JHI    odd21
+	ADDQ   $1, (BP)
+	ADDQ   R12, 8(BP)
+	ANDQ   $4095, R14
+	MOVL   24(BP), R15
+	SHLQ   $12, R15
+	LEAQ   -1(R14)(R15*1), R14
+	MOVBEL R14, (R13)(R9*1)
+	VMOVQ  X2, (R13)
+	VMOVQ  X5, -10(R13)(R9*1)
+	VMOVQ  X8, 44(R10)
+	ADDQ   R12, BX
+
+next20:
+	ADDQ $8, CX
+	CMPQ CX, (SP)
+	JCS  frame19
+
+apart18:
+	MOVQ    burst_node+0(AX), R10
+	MOVL    burst_packets+packets_way+0(AX), R11
+	ADDQ    burst_ways+0(AX), R11
+	MOVWLZX 42(R11), R11
+	MOVQ    CX, R12
+	SUBQ    frames_base+8(FP), R12
+	SHRQ    $3, R12
+	SUBQ    burst_train+train_odds+0(AX), R12
+	SHLQ    $40, R12
+	ADDQ    BX, R12
+	ADDQ    R12, 74296(R10)(R11*8)
+	CMPQ    CX, (SP)
+	JCC     done1
+	LEAQ    256(R9), R10
+	MOVQ    R10, 104(SP)
+
+frame24:
+	MOVQ      (CX), R10
+	CMPQ      16(R10), SI
+	JNE       odd26
+	CMPW      54(R10), R8
+	JCS       odd26
+	MOVWLZX   40(R10), R11
+	CMPW      R11, burst_train+train_pattern+pattern_length+0(AX)
+	JCS       odd26
+	MOVQ      (R10), R12
+	ADDQ      DI, R12
+	VPAND     (R12), Y0, Y2
+	VPCMPEQW  Y1, Y2, Y2
+	VPAND     32(R12), Y3, Y5
+	VPCMPEQW  Y4, Y5, Y5
+	VPAND     64(R12), Y6, Y8
+	VPCMPEQW  Y7, Y8, Y8
+	VPACKSSWB Y5, Y2, Y2
+	VPMOVMSKB Y2, R13
+	VPMOVMSKB Y8, R14
+	CMPQ      R13, 72(SP)
+	JNE       odd26
+	CMPQ      R14, 80(SP)
+	JNE       odd26
+	CMPQ      burst_train+train_pattern+pattern_end+0(AX), $96
+	JHI       deeper28
+
+compared27:
 	MOVBEL  (R12)(R9*1), R13
 	CMPB    R13, $1
-	JLS     odd18
+	JLS     odd26
 	MOVQ    R13, R14
 	SHRQ    $20, R14
 	LEAQ    (R14)(R14*2), R14
@@ -318,21 +508,21 @@ compared19:
 	ADDQ    (DX)(R14*8), R15
 	MOVL    16(DX)(R14*8), R14
 	CMPL    R14, 28(R15)
-	JNE     odd18
+	JNE     odd26
 	CMPB    20(R15), $1
-	JNE     odd18
+	JNE     odd26
 	MOVL    16(R15), R14
 	CMPQ    R14, burst_ways+8(AX)
-	JCC     odd18
+	JCC     odd26
 	SHLQ    $6, R14
 	ADDQ    burst_ways+0(AX), R14
 	MOVWLZX 46(R14), BP
-	CMPQ    BP, 64(SP)
-	JNE     odd18
+	CMPQ    BP, 104(SP)
+	JNE     odd26
 	MOVWLZX 44(R14), BP
 	ADDQ    R9, BP
 	CMPQ    BP, R11
-	JCS     odd18
+	JCS     odd26
 	ADDQ    $1, (R15)
 	ADDQ    R11, 8(R15)
 	ANDQ    $4095, R13
@@ -357,12 +547,12 @@ compared19:
 	ADDQ    R13, 74296(R12)(R14*8)
 	ADDQ    R11, BX
 
-next17:
+next25:
 	ADDQ $8, CX
 	CMPQ CX, (SP)
-	JCS  frame16
+	JCS  frame24
 
-done2:
+done1:
 	MOVQ BX, burst_train+train_bytes+0(AX)
 	MOVQ CX, AX
 	SUBQ frames_base+8(FP), AX
@@ -393,61 +583,85 @@ odd9:
 	JCS  next8
 	ADDQ $8, CX
 	MOVQ CX, (SP)
-	JMP  done2
+	JMP  done1
 
-odd13:
+odd14:
 	MOVQ burst_train+train_odds+0(AX), R10
 	MOVQ (CX), R12
 	MOVQ R12, burst_train+train_odd+0(AX)(R10*8)
 	ADDQ $1, R10
 	MOVQ R10, burst_train+train_odds+0(AX)
 	CMPQ R10, $6
-	JCS  next12
+	JCS  next13
 	ADDQ $8, CX
 	MOVQ CX, (SP)
-	JMP  apart10
+	JMP  apart11
 
-deeper15:
-	MOVQ $64, R14
-
-block21:
-	VMOVDQU  (R13)(R14*1), Y7
-	VPAND    burst_train+train_pattern+pattern_mask+0(AX)(R14*1), Y7, Y7
-	VPCMPEQW burst_train+train_pattern+pattern_want+0(AX)(R14*1), Y7, Y7
-	VPXOR    burst_train+train_pattern+pattern_equal+0(AX)(R14*1), Y7, Y7
-	VPTEST   Y7, Y7
-	JNE      odd13
-	ADDQ     $32, R14
-	CMPQ     R14, burst_train+train_pattern+pattern_end+0(AX)
-	JCS      block21
-	JMP      compared14
-
-odd18:
+odd17:
 	MOVQ burst_train+train_odds+0(AX), R10
 	MOVQ (CX), R11
 	MOVQ R11, burst_train+train_odd+0(AX)(R10*8)
 	ADDQ $1, R10
 	MOVQ R10, burst_train+train_odds+0(AX)
 	CMPQ R10, $6
-	JCS  next17
+	JCS  next16
 	ADDQ $8, CX
 	MOVQ CX, (SP)
-	JMP  done2
+	JMP  done1
 
-deeper20:
-	MOVQ $64, R13
+odd21:
+	MOVQ burst_train+train_odds+0(AX), R10
+	MOVQ (CX), R12
+	MOVQ R12, burst_train+train_odd+0(AX)(R10*8)
+	ADDQ $1, R10
+	MOVQ R10, burst_train+train_odds+0(AX)
+	CMPQ R10, $6
+	JCS  next20
+	ADDQ $8, CX
+	MOVQ CX, (SP)
+	JMP  apart18
 
-block22:
-	VMOVDQU  (R12)(R13*1), Y4
-	VPAND    burst_train+train_pattern+pattern_mask+0(AX)(R13*1), Y4, Y4
-	VPCMPEQW burst_train+train_pattern+pattern_want+0(AX)(R13*1), Y4, Y4
-	VPXOR    burst_train+train_pattern+pattern_equal+0(AX)(R13*1), Y4, Y4
-	VPTEST   Y4, Y4
-	JNE      odd18
+deeper23:
+	MOVQ $96, R14
+
+block29:
+	VMOVDQU  (R13)(R14*1), Y9
+	VPAND    burst_train+train_pattern+pattern_mask+0(AX)(R14*1), Y9, Y9
+	VPCMPEQW burst_train+train_pattern+pattern_want+0(AX)(R14*1), Y9, Y9
+	VPXOR    burst_train+train_pattern+pattern_equal+0(AX)(R14*1), Y9, Y9
+	VPTEST   Y9, Y9
+	JNE      odd21
+	ADDQ     $32, R14
+	CMPQ     R14, burst_train+train_pattern+pattern_end+0(AX)
+	JCS      block29
+	JMP      compared22
+
+odd26:
+	MOVQ burst_train+train_odds+0(AX), R10
+	MOVQ (CX), R11
+	MOVQ R11, burst_train+train_odd+0(AX)(R10*8)
+	ADDQ $1, R10
+	MOVQ R10, burst_train+train_odds+0(AX)
+	CMPQ R10, $6
+	JCS  next25
+	ADDQ $8, CX
+	MOVQ CX, (SP)
+	JMP  done1
+
+deeper28:
+	MOVQ $96, R13
+
+block30:
+	VMOVDQU  (R12)(R13*1), Y2
+	VPAND    burst_train+train_pattern+pattern_mask+0(AX)(R13*1), Y2, Y2
+	VPCMPEQW burst_train+train_pattern+pattern_want+0(AX)(R13*1), Y2, Y2
+	VPXOR    burst_train+train_pattern+pattern_equal+0(AX)(R13*1), Y2, Y2
+	VPTEST   Y2, Y2
+	JNE      odd26
 	ADDQ     $32, R13
 	CMPQ     R13, burst_train+train_pattern+pattern_end+0(AX)
-	JCS      block22
-	JMP      compared19
+	JCS      block30
+	JMP      compared27
 
 // func receiveRowAVX2(b *burst, first int, count int, in *port, got *row)
 TEXT ·receiveRowAVX2(SB), NOSPLIT, $0-40

@@ -1,5 +1,7 @@
 package main
 
+import "slices"
+
 // swapTrain is what the loops of sendSwaps keep in registers.
 type swapTrain struct {
 	train place
@@ -25,12 +27,14 @@ func trainRoutines() {
 		t := swapTrain{train: b.field("train"), next: load(frames), labels: seatsOf("labels"), bytes: load(imm(0))}
 		t.end, t.lie = local(t.next.plus(load(count), 8)), load(t.train.field("place"))
 		t.offset, t.capacity, t.header = load(t.lie.low(2)), load(t.train.field("capacity")), load(t.train.field("header"))
-		wide, done := newLabel("wide"), newLabel("done")
-		wide.when(t.train.field("end"), over, imm(32))
-		t.run(t.shortPattern(), done)
-		done.jump()
-		wide.here()
-		t.run(t.longPattern(), done)
+		done := newLabel("done")
+		for _, parts := range []int{1, 2} {
+			unless(t.train.field("end"), over, imm(32*parts), func() {
+				t.run(t.pattern(parts), done)
+				done.jump()
+			})
+		}
+		t.run(t.pattern(3), done)
 		done.here()
 		t.train.field("bytes").set(t.bytes)
 		result("reached").set(t.reached())
@@ -47,35 +51,53 @@ type comparison func(start register, odd label)
 
 func (t swapTrain) part(name string, at int) place { return t.train.field(name).bytes(at, 32) }
 
-func (t swapTrain) shortPattern() comparison {
-	mask, want, expected := loadVector(t.part("mask", 0)), loadVector(t.part("want", 0)), local(loadVector(t.part("equal", 0)).byteSigns())
+// pattern holds up to three parts of 32 bytes in vectors. With three, it reads any further ones.
+func (t swapTrain) pattern(parts int) comparison {
+	mask, want, equal := make([]vector, parts), make([]vector, parts), make([]vector, parts)
+	for i := range parts {
+		mask[i], want[i], equal[i] = loadVector(t.part("mask", 32*i)), loadVector(t.part("want", 32*i)), loadVector(t.part("equal", 32*i))
+	}
+	var expected []place
+	for _, signs := range signsInPairs(equal) {
+		expected = append(expected, local(signs))
+	}
 	return func(start register, odd label) {
-		odd.when(mask.and(start.memory()).equalHalves(want).byteSigns(), unequal, expected)
+		same := make([]vector, parts)
+		for i := range same {
+			same[i] = mask[i].and(start.memory().bytes(32*i, 32)).equalHalves(want[i])
+		}
+		for i, signs := range signsInPairs(same) {
+			odd.when(signs, unequal, expected[i])
+		}
+		if parts == 3 {
+			t.compareFrom(32*imm(parts), start, odd)
+		}
 	}
 }
 
-func (t swapTrain) longPattern() comparison {
-	var mask, want [2]vector
-	for half := range mask {
-		mask[half], want[half] = loadVector(t.part("mask", 32*half)), loadVector(t.part("want", 32*half))
+func signsInPairs(masks []vector) (signs []register) {
+	for pair := range slices.Chunk(masks, 2) {
+		if len(pair) == 2 {
+			pair = []vector{pair[0].packed(pair[1])}
+		}
+		signs = append(signs, pair[0].byteSigns())
 	}
-	expected := local(loadVector(t.part("equal", 0)).packed(loadVector(t.part("equal", 32))).byteSigns())
-	return func(start register, odd label) {
-		half := func(i int) vector { return mask[i].and(start.memory().bytes(32*i, 32)).equalHalves(want[i]) }
-		odd.when(half(0).packed(half(1)).byteSigns(), unequal, expected)
-		compared := newLabel("compared")
-		rarely("deeper", func() {
-			at := load(named("patternBlock"))
-			again := newLabel("block").here()
-			part := func(name string) place { return t.part(name, 0).plus(at, 1) }
-			wrong := loadVector(start.memory().plus(at, 1)).and(part("mask")).equalHalves(part("want")).xor(part("equal"))
-			wrong.test(wrong)
-			odd.on(notZero)
-			again.when(at.add(imm(32)), under, t.train.field("end"))
-			compared.jump()
-		}).when(t.train.field("end"), over, named("patternBlock"))
-		compared.here()
-	}
+	return signs
+}
+
+func (t swapTrain) compareFrom(first imm, start register, odd label) {
+	compared := newLabel("compared")
+	rarely("deeper", func() {
+		at := load(first)
+		again := newLabel("block").here()
+		part := func(name string) place { return t.part(name, 0).plus(at, 1) }
+		wrong := loadVector(start.memory().plus(at, 1)).and(part("mask")).equalHalves(part("want")).xor(part("equal"))
+		wrong.test(wrong)
+		odd.on(notZero)
+		again.when(at.add(imm(32)), under, t.train.field("end"))
+		compared.jump()
+	}).when(t.train.field("end"), over, first)
+	compared.here()
 }
 
 // loop has the body send each frame that is like the leader, or jump to odd. It jumps to stop when too many did.
