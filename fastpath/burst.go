@@ -112,7 +112,7 @@ type sets struct {
 	alike  set
 	leader int
 	reading
-	// The nested have two labels that end here. The deep were looked up label by label, and the unknown have one without an entry.
+	// The nested have a label that ends here under their top entry. The deep were looked up label by label, and the unknown have one without an entry.
 	nested, deep, unknown set
 	// A label forwards those that are switched. The stack of the others ends here, in a routing table or in a pseudowire.
 	switched, ended, wired set

@@ -2,23 +2,27 @@ package fastpath
 
 import "github.com/mna-lsr/mna-lsr/lfib"
 
-// terminate takes frames whose top label ends here in a routing table. It ends the stacks
-// that have no other label, and the nested, whose second one does the same, as at most egresses.
+// terminate takes frames whose top entry ends here: a label into a routing table, an explicit null, or what PHP has exposed.
+// It ends the stacks that have no label under that, and the nested, whose one label leads into a table, as at most egresses.
 func (b *burst) terminate(frames set) {
 	if hasVectors {
 		b.ended, b.nested = terminateAVX2(b, frames)
 	}
 	for frames &^= b.ended; frames != 0; frames = frames.rest() {
 		i := frames.first()
-		if under := b.labelsOf(i).rest(); under != 0 {
+		if under := b.labelsOf(i) &^ only(0); under != 0 {
 			entry := b.body[i].word(under.first()).entry()
 			seat := b.labels.Find(entry)
 			if seat.Entry.Op != lfib.Terminate || under.rest() != 0 {
 				continue
 			}
 			seat.Counter.Count(int(b.length[i]))
-			// Under a pipe, the next label brings a TTL of its own.
-			if b.isPipe(b.handling[i].mode) {
+			// Under a pipe, the next label brings a TTL of its own. The first goes by its own mode.
+			mode := b.handling[i].mode
+			if !b.labelsOf(i).has(0) {
+				mode = seat.Entry.Mode
+			}
+			if b.isPipe(mode) {
 				b.incoming[i] = entry
 			}
 			b.innerSeat[i], b.handling[i], b.target[i], b.nested = addressOf(seat), handlingOf(&seat.Entry), seat.Entry.Target, b.nested|only(i)

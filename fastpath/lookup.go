@@ -40,7 +40,7 @@ func (b *burst) lookUp(frames set) {
 }
 
 // lookUpTop counts each frame in the seat of its top label, whatever that holds.
-// It returns the frames that the label forwards, and those for which it ends here in a routing table.
+// It returns the frames that the label forwards, and those for which it is special or ends here in a routing table.
 func (b *burst) lookUpTop(frames set) (switched, ending set) {
 	if hasVectors {
 		frames, switched, ending = lookUpTopAVX2(b, frames)
@@ -50,12 +50,14 @@ func (b *burst) lookUpTop(frames set) (switched, ending set) {
 		seat := b.labels.Find(b.incoming[i])
 		seat.Counter.Count(int(b.length[i]))
 		entry := &seat.Entry
-		b.handling[i], b.target[i], b.out[i] = handlingOf(entry), entry.Target, entry.Out
+		if b.handling[i], b.out[i] = handlingOf(entry), entry.Out; entry.Op != lfib.None {
+			b.target[i] = entry.Target
+		}
 		if entry.Op-lfib.Swap <= lfib.PHP-lfib.Swap {
 			b.cut[i], switched = popped(entry.Op), switched|only(i)
 			b.setWay(i, entry.Target)
 		}
-		ending |= only(i).when(entry.Op == lfib.Terminate)
+		ending |= only(i).when(entry.Op == lfib.Terminate || b.incoming[i].Label() < nas.FirstLabel)
 	}
 	return switched, ending
 }

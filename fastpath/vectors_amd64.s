@@ -2153,8 +2153,9 @@ group9:
 	VPSRLD        $1, Z0, Z1
 	VMOVDQU32.Z   Z1, K3, Z1
 	VMOVDQU32     Z1, burst_packets+packets_cut+0(AX)(DI*4)
+	VPCMPGTD.BCST constant12<>+0(SB), Z0, K4
 	VMOVDQU32     burst_packets+packets_target+0(AX)(DI*4), Z1
-	VPBLENDMD     Z6, Z1, K2, Z1
+	VPBLENDMD     Z6, Z1, K4, Z1
 	VMOVDQU32     Z1, burst_packets+packets_target+0(AX)(DI*4)
 	VPSLLD        $6, Z6, Z1
 	VMOVDQU32     burst_packets+packets_way+0(AX)(DI*4), Z2
@@ -2166,7 +2167,12 @@ group9:
 	KMOVW         K3, R8
 	SHLXQ         DI, R8, R8
 	ORQ           R8, DX
-	VPCMPEQD.BCST constant44<>+0(SB), Z0, K1
+	VMOVDQU32     burst_packets+packets_incoming+0(AX)(DI*4), Z1
+	VPSRLD        $16, Z1, Z1
+	VPCMPEQD.BCST constant12<>+0(SB), Z1, K1
+	KANDW         K2, K1, K1
+	VPCMPEQD.BCST constant44<>+0(SB), Z0, K2
+	KORW          K1, K2, K1
 	KMOVW         K1, R8
 	SHLXQ         DI, R8, R8
 	ORQ           R8, BX
@@ -2228,20 +2234,26 @@ group10:
 	VPSRLD       $1, Y3, Y2
 	VPAND        Y5, Y2, Y2
 	VMOVDQU      Y2, burst_packets+packets_cut+0(AX)(DI*4)
-	VMOVDQU      burst_packets+packets_target+0(AX)(DI*4), Y2
-	VBLENDVPS    Y1, Y6, Y2, Y1
-	VMOVDQU      Y1, burst_packets+packets_target+0(AX)(DI*4)
-	VPSLLD       $6, Y6, Y1
-	VMOVDQU      burst_packets+packets_way+0(AX)(DI*4), Y2
-	VBLENDVPS    Y5, Y1, Y2, Y1
-	VMOVDQU      Y1, burst_packets+packets_way+0(AX)(DI*4)
+	VPCMPGTD     constant12<>+0(SB), Y3, Y2
+	VMOVDQU      burst_packets+packets_target+0(AX)(DI*4), Y4
+	VBLENDVPS    Y2, Y6, Y4, Y2
+	VMOVDQU      Y2, burst_packets+packets_target+0(AX)(DI*4)
+	VPSLLD       $6, Y6, Y2
+	VMOVDQU      burst_packets+packets_way+0(AX)(DI*4), Y4
+	VBLENDVPS    Y5, Y2, Y4, Y2
+	VMOVDQU      Y2, burst_packets+packets_way+0(AX)(DI*4)
 	VMOVMSKPS    Y0, R8
 	SHLXQ        DI, R8, R8
 	ORQ          R8, CX
 	VMOVMSKPS    Y5, R8
 	SHLXQ        DI, R8, R8
 	ORQ          R8, DX
-	VPCMPEQD     constant44<>+0(SB), Y3, Y0
+	VMOVDQU      burst_packets+packets_incoming+0(AX)(DI*4), Y0
+	VPSRLD       $16, Y0, Y0
+	VPCMPEQD     constant12<>+0(SB), Y0, Y0
+	VPAND        Y1, Y0, Y0
+	VPCMPEQD     constant44<>+0(SB), Y3, Y1
+	VPOR         Y0, Y1, Y0
 	VMOVMSKPS    Y0, R8
 	SHLXQ        DI, R8, R8
 	ORQ          R8, BX
@@ -3269,29 +3281,30 @@ group3:
 	VMOVDQU32     burst_stacks+stacks_spans+entrySets_low+0(AX)(SI*4), Z1
 	VMOVDQU32.Z   Z1, K1, Z1
 	VPANDND       Z0, Z1, Z0
-	VPSUBD.BCST   constant18<>+0(SB), Z0, Z1
-	VPANDD        Z0, Z1, Z0
+	VPANDD.BCST   constant58<>+0(SB), Z0, Z1
+	VPXORD        Z1, Z0, Z0
+	VMOVDQU32     Z0, burst_interim+interim_given+0(AX)(SI*4)
 	SHRXQ         SI, BX, DI
 	KMOVW         DI, K1
-	VMOVDQU32     burst_packets+packets_depth+0(AX)(SI*4), Z1
-	VPCMPGTD.BCST constant47<>+0(SB), Z1, K2
+	VMOVDQU32     burst_packets+packets_depth+0(AX)(SI*4), Z0
+	VPCMPGTD.BCST constant47<>+0(SB), Z0, K2
 	KANDNW        K1, K2, K1
-	VPSUBD.BCST   constant18<>+0(SB), Z0, Z1
-	VPANDD        Z0, Z1, Z1
-	VPCMPEQD.BCST constant12<>+0(SB), Z1, K2
+	VPSUBD.BCST   constant18<>+0(SB), Z1, Z0
+	VPANDD        Z1, Z0, Z0
+	VPCMPEQD.BCST constant12<>+0(SB), Z0, K2
 	KANDW         K2, K1, K1
-	VMOVDQU32     burst_packets+packets_depth+0(AX)(SI*4), Z1
+	VMOVDQU32     burst_packets+packets_depth+0(AX)(SI*4), Z0
 	VMOVDQU32     burst_packets+packets_top+0(AX)(SI*4), Z2
-	VPBLENDMD     Z1, Z2, K1, Z2
+	VPBLENDMD     Z0, Z2, K1, Z2
 	VMOVDQU32     Z2, burst_packets+packets_top+0(AX)(SI*4)
 	VMOVDQU32     burst_packets+packets_cut+0(AX)(SI*4), Z2
-	VPBLENDMD     Z1, Z2, K1, Z1
-	VMOVDQU32     Z1, burst_packets+packets_cut+0(AX)(SI*4)
-	VMOVDQU32     Z0, burst_interim+interim_pending+0(AX)(SI*4)
+	VPBLENDMD     Z0, Z2, K1, Z0
+	VMOVDQU32     Z0, burst_packets+packets_cut+0(AX)(SI*4)
+	VMOVDQU32     Z1, burst_interim+interim_pending+0(AX)(SI*4)
 	KMOVW         K1, DI
 	SHLXQ         SI, DI, DI
 	ORQ           DI, CX
-	VMOVDQU32.Z   Z0, K1, Z0
+	VMOVDQU32.Z   Z1, K1, Z0
 	VPTESTMD      Z0, Z0, K1
 	KMOVW         K1, DI
 	SHLXQ         SI, DI, DI
@@ -3318,32 +3331,33 @@ group4:
 	VPSUBD       constant18<>+0(SB), Y1, Y1
 	VPAND        burst_stacks+stacks_spans+entrySets_low+0(AX)(SI*4), Y0, Y0
 	VPANDN       Y1, Y0, Y0
-	VPSUBD       constant18<>+0(SB), Y0, Y1
-	VPAND        Y0, Y1, Y0
+	VPAND        constant58<>+0(SB), Y0, Y1
+	VPXOR        Y1, Y0, Y0
+	VMOVDQU      Y0, burst_interim+interim_given+0(AX)(SI*4)
 	SHRXQ        SI, BX, DI
-	VMOVD        DI, X1
-	VPBROADCASTD X1, Y1
-	VPAND        constant45<>+0(SB), Y1, Y1
-	VPCMPEQD     constant45<>+0(SB), Y1, Y1
+	VMOVD        DI, X0
+	VPBROADCASTD X0, Y0
+	VPAND        constant45<>+0(SB), Y0, Y0
+	VPCMPEQD     constant45<>+0(SB), Y0, Y0
 	VMOVDQU      burst_packets+packets_depth+0(AX)(SI*4), Y2
 	VPCMPGTD     constant47<>+0(SB), Y2, Y2
-	VPANDN       Y1, Y2, Y1
-	VPSUBD       constant18<>+0(SB), Y0, Y2
-	VPAND        Y0, Y2, Y2
+	VPANDN       Y0, Y2, Y0
+	VPSUBD       constant18<>+0(SB), Y1, Y2
+	VPAND        Y1, Y2, Y2
 	VPCMPEQD     constant12<>+0(SB), Y2, Y2
-	VPAND        Y2, Y1, Y1
+	VPAND        Y2, Y0, Y0
 	VMOVDQU      burst_packets+packets_depth+0(AX)(SI*4), Y2
 	VMOVDQU      burst_packets+packets_top+0(AX)(SI*4), Y3
-	VBLENDVPS    Y1, Y2, Y3, Y3
+	VBLENDVPS    Y0, Y2, Y3, Y3
 	VMOVDQU      Y3, burst_packets+packets_top+0(AX)(SI*4)
 	VMOVDQU      burst_packets+packets_cut+0(AX)(SI*4), Y3
-	VBLENDVPS    Y1, Y2, Y3, Y2
+	VBLENDVPS    Y0, Y2, Y3, Y2
 	VMOVDQU      Y2, burst_packets+packets_cut+0(AX)(SI*4)
-	VMOVDQU      Y0, burst_interim+interim_pending+0(AX)(SI*4)
-	VMOVMSKPS    Y1, DI
+	VMOVDQU      Y1, burst_interim+interim_pending+0(AX)(SI*4)
+	VMOVMSKPS    Y0, DI
 	SHLXQ        SI, DI, DI
 	ORQ          DI, CX
-	VPAND        Y1, Y0, Y0
+	VPAND        Y0, Y1, Y0
 	VPCMPEQD     constant12<>+0(SB), Y0, Y0
 	VMOVMSKPS    Y0, DI
 	XORQ         $255, DI
@@ -3381,6 +3395,9 @@ frame7:
 	CMPB    20(R9), $4
 	JNE     other8
 	MOVBLZX burst_packets+packets_handling+handling_mode+0(AX)(SI*4), R8
+	MOVBLZX 21(R9), R10
+	CMPL    burst_interim+interim_given+0(AX)(SI*4), $0
+	CMOVQEQ R10, R8
 	CMPL    burst_compiled+compiled_pipeTTL+0(AX)(R8*4), $0
 	CMOVLEQ burst_packets+packets_incoming+0(AX)(SI*4), DI
 	MOVL    DI, burst_packets+packets_incoming+0(AX)(SI*4)
@@ -3414,6 +3431,12 @@ other8:
 	BLSIQ CX, SI
 	ORQ   SI, (SP)
 	JMP   next6
+
+DATA constant58<>+0(SB)/8, $0xfffffffefffffffe
+DATA constant58<>+8(SB)/8, $0xfffffffefffffffe
+DATA constant58<>+16(SB)/8, $0xfffffffefffffffe
+DATA constant58<>+24(SB)/8, $0xfffffffefffffffe
+GLOBL constant58<>(SB), RODATA|NOPTR, $32
 
 // func findDueAVX2(b *burst, frames set) (others set)
 TEXT ·findDueAVX2(SB), NOSPLIT, $0-24
@@ -3659,12 +3682,12 @@ group9:
 	VPORD         Z3, Z2, Z2
 	VPANDD        burst_stacks+stacks_inScope+entrySets_low+640(AX)(DI*4), Z1, Z4
 	VPCMPGTD.BCST constant12<>+0(SB), Z4, K1
-	VPBROADCASTD  constant58<>+0(SB), Z4
+	VPBROADCASTD  constant59<>+0(SB), Z4
 	VMOVDQU32.Z   Z4, K1, Z4
 	VPORD         Z4, Z2, Z2
 	VPANDD        burst_stacks+stacks_inScope+entrySets_low+1280(AX)(DI*4), Z1, Z4
 	VPCMPGTD.BCST constant12<>+0(SB), Z4, K1
-	VPBROADCASTD  constant59<>+0(SB), Z4
+	VPBROADCASTD  constant60<>+0(SB), Z4
 	VMOVDQU32.Z   Z4, K1, Z4
 	VPORD         Z4, Z2, Z2
 	VPCMPEQD.BCST constant12<>+0(SB), Z1, K1
@@ -3718,11 +3741,11 @@ group10:
 	VPOR         Y3, Y2, Y2
 	VPAND        burst_stacks+stacks_inScope+entrySets_low+640(AX)(DI*4), Y1, Y4
 	VPCMPGTD     constant12<>+0(SB), Y4, Y4
-	VPAND        constant58<>+0(SB), Y4, Y4
+	VPAND        constant59<>+0(SB), Y4, Y4
 	VPOR         Y4, Y2, Y2
 	VPAND        burst_stacks+stacks_inScope+entrySets_low+1280(AX)(DI*4), Y1, Y4
 	VPCMPGTD     constant12<>+0(SB), Y4, Y4
-	VPAND        constant59<>+0(SB), Y4, Y4
+	VPAND        constant60<>+0(SB), Y4, Y4
 	VPOR         Y4, Y2, Y2
 	VPCMPEQD     constant12<>+0(SB), Y1, Y4
 	VBLENDVPS    Y4, (R8)(DI*4), Y2, Y2
@@ -3763,17 +3786,17 @@ done5:
 	VZEROUPPER
 	RET
 
-DATA constant58<>+0(SB)/8, $0x0100000001000000
-DATA constant58<>+8(SB)/8, $0x0100000001000000
-DATA constant58<>+16(SB)/8, $0x0100000001000000
-DATA constant58<>+24(SB)/8, $0x0100000001000000
-GLOBL constant58<>(SB), RODATA|NOPTR, $32
-
-DATA constant59<>+0(SB)/8, $0x0200000002000000
-DATA constant59<>+8(SB)/8, $0x0200000002000000
-DATA constant59<>+16(SB)/8, $0x0200000002000000
-DATA constant59<>+24(SB)/8, $0x0200000002000000
+DATA constant59<>+0(SB)/8, $0x0100000001000000
+DATA constant59<>+8(SB)/8, $0x0100000001000000
+DATA constant59<>+16(SB)/8, $0x0100000001000000
+DATA constant59<>+24(SB)/8, $0x0100000001000000
 GLOBL constant59<>(SB), RODATA|NOPTR, $32
+
+DATA constant60<>+0(SB)/8, $0x0200000002000000
+DATA constant60<>+8(SB)/8, $0x0200000002000000
+DATA constant60<>+16(SB)/8, $0x0200000002000000
+DATA constant60<>+24(SB)/8, $0x0200000002000000
+GLOBL constant60<>(SB), RODATA|NOPTR, $32
 
 // func exposeAVX2(b *burst, frames set) (others set)
 TEXT ·exposeAVX2(SB), NOSPLIT, $0-24
@@ -4127,7 +4150,7 @@ group9:
 	SHLXQ         SI, DI, DI
 	ORQ           DI, CX
 	VMOVDQU32     burst_interim+interim_place+0(AX)(SI*4), Z0
-	VPANDD.BCST   constant60<>+0(SB), Z0, Z0
+	VPANDD.BCST   constant61<>+0(SB), Z0, Z0
 	VPTESTMD      Z0, Z0, K1
 	KMOVW         K1, DI
 	SHLXQ         SI, DI, DI
@@ -4253,7 +4276,7 @@ group10:
 	SHLXQ        SI, DI, DI
 	ORQ          DI, CX
 	VMOVDQU      burst_interim+interim_place+0(AX)(SI*4), Y0
-	VPAND        constant60<>+0(SB), Y0, Y0
+	VPAND        constant61<>+0(SB), Y0, Y0
 	VPCMPEQD     constant12<>+0(SB), Y0, Y0
 	VMOVMSKPS    Y0, DI
 	XORQ         $255, DI
@@ -4271,11 +4294,11 @@ joined8:
 	VZEROUPPER
 	RET
 
-DATA constant60<>+0(SB)/8, $0x0000002000000020
-DATA constant60<>+8(SB)/8, $0x0000002000000020
-DATA constant60<>+16(SB)/8, $0x0000002000000020
-DATA constant60<>+24(SB)/8, $0x0000002000000020
-GLOBL constant60<>(SB), RODATA|NOPTR, $32
+DATA constant61<>+0(SB)/8, $0x0000002000000020
+DATA constant61<>+8(SB)/8, $0x0000002000000020
+DATA constant61<>+16(SB)/8, $0x0000002000000020
+DATA constant61<>+24(SB)/8, $0x0000002000000020
+GLOBL constant61<>(SB), RODATA|NOPTR, $32
 
 // func checkIPv6AVX2(b *burst, frames set) (others set)
 TEXT ·checkIPv6AVX2(SB), NOSPLIT, $0-24
@@ -4444,10 +4467,10 @@ group9:
 	VMOVDQU32     burst_packets+packets_target+0(AX)(BX*4), Z1
 	VPSHUFB       constant5<>+0(SB), Z6, Z3
 	VPSRLD        $22, Z3, Z3
-	VPXORD.BCST   constant61<>+0(SB), Z3, Z3
+	VPXORD.BCST   constant62<>+0(SB), Z3, Z3
 	VPSHUFB       constant5<>+0(SB), Z4, Z5
 	VPSRLD        $16, Z5, Z5
-	VPADDD.BCST   constant62<>+0(SB), Z5, Z5
+	VPADDD.BCST   constant63<>+0(SB), Z5, Z5
 	VPSRLD        $24, Z4, Z6
 	VMOVDQU32     burst_packets+packets_handling+0(AX)(BX*4), Z7
 	VPSRLD        $8, Z7, Z7
@@ -4489,7 +4512,7 @@ group9:
 	VMOVDQU32     burst_packets+packets_destination+0(AX)(BX*4), Z1
 	VPBLENDMD     Z0, Z1, K1, Z0
 	VMOVDQU32     Z0, burst_packets+packets_destination+0(AX)(BX*4)
-	VPANDD.BCST   constant63<>+0(SB), Z4, Z0
+	VPANDD.BCST   constant64<>+0(SB), Z4, Z0
 	VPSLLD        $24, Z6, Z1
 	VPORD         Z1, Z0, Z0
 	VMOVDQU32     burst_packets+packets_ttlWord+0(AX)(BX*4), Z1
@@ -4558,10 +4581,10 @@ group10:
 	VMOVDQU      burst_packets+packets_target+0(AX)(BX*4), Y1
 	VPSHUFB      constant19<>+0(SB), Y6, Y3
 	VPSRLD       $22, Y3, Y3
-	VPXOR        constant61<>+0(SB), Y3, Y3
+	VPXOR        constant62<>+0(SB), Y3, Y3
 	VPSHUFB      constant19<>+0(SB), Y4, Y5
 	VPSRLD       $16, Y5, Y5
-	VPADDD       constant62<>+0(SB), Y5, Y5
+	VPADDD       constant63<>+0(SB), Y5, Y5
 	VPSRLD       $24, Y4, Y6
 	VMOVDQU      burst_packets+packets_handling+0(AX)(BX*4), Y7
 	VPSRLD       $8, Y7, Y7
@@ -4606,7 +4629,7 @@ group10:
 	VMOVDQU      burst_packets+packets_destination+0(AX)(BX*4), Y1
 	VBLENDVPS    Y2, Y0, Y1, Y0
 	VMOVDQU      Y0, burst_packets+packets_destination+0(AX)(BX*4)
-	VPAND        constant63<>+0(SB), Y4, Y0
+	VPAND        constant64<>+0(SB), Y4, Y0
 	VPSLLD       $24, Y6, Y1
 	VPOR         Y1, Y0, Y0
 	VMOVDQU      burst_packets+packets_ttlWord+0(AX)(BX*4), Y1
@@ -4641,23 +4664,23 @@ joined8:
 	VZEROUPPER
 	RET
 
-DATA constant61<>+0(SB)/8, $0x0000018000000180
-DATA constant61<>+8(SB)/8, $0x0000018000000180
-DATA constant61<>+16(SB)/8, $0x0000018000000180
-DATA constant61<>+24(SB)/8, $0x0000018000000180
-GLOBL constant61<>(SB), RODATA|NOPTR, $32
-
-DATA constant62<>+0(SB)/8, $0x0000002800000028
-DATA constant62<>+8(SB)/8, $0x0000002800000028
-DATA constant62<>+16(SB)/8, $0x0000002800000028
-DATA constant62<>+24(SB)/8, $0x0000002800000028
+DATA constant62<>+0(SB)/8, $0x0000018000000180
+DATA constant62<>+8(SB)/8, $0x0000018000000180
+DATA constant62<>+16(SB)/8, $0x0000018000000180
+DATA constant62<>+24(SB)/8, $0x0000018000000180
 GLOBL constant62<>(SB), RODATA|NOPTR, $32
 
-DATA constant63<>+0(SB)/8, $0x00ffffff00ffffff
-DATA constant63<>+8(SB)/8, $0x00ffffff00ffffff
-DATA constant63<>+16(SB)/8, $0x00ffffff00ffffff
-DATA constant63<>+24(SB)/8, $0x00ffffff00ffffff
+DATA constant63<>+0(SB)/8, $0x0000002800000028
+DATA constant63<>+8(SB)/8, $0x0000002800000028
+DATA constant63<>+16(SB)/8, $0x0000002800000028
+DATA constant63<>+24(SB)/8, $0x0000002800000028
 GLOBL constant63<>(SB), RODATA|NOPTR, $32
+
+DATA constant64<>+0(SB)/8, $0x00ffffff00ffffff
+DATA constant64<>+8(SB)/8, $0x00ffffff00ffffff
+DATA constant64<>+16(SB)/8, $0x00ffffff00ffffff
+DATA constant64<>+24(SB)/8, $0x00ffffff00ffffff
+GLOBL constant64<>(SB), RODATA|NOPTR, $32
 
 // func matchShortIPv4AVX2(b *burst, frames set, first *prefix.Table, mask uint32) (longer set)
 TEXT ·matchShortIPv4AVX2(SB), NOSPLIT, $0-40
@@ -4971,7 +4994,7 @@ TEXT ·matchLongIPv4AVX2(SB), NOSPLIT, $0-28
 	MOVQ    b+0(FP), AX
 	MOVQ    first+16(FP), CX
 	MOVL    mask+24(FP), DX
-	VMOVDQU constant64<>+0(SB), X0
+	VMOVDQU constant65<>+0(SB), X0
 	MOVQ    frames+8(FP), BX
 
 frame2:
@@ -5040,11 +5063,11 @@ frame8:
 	VZEROUPPER
 	RET
 
-DATA constant64<>+0(SB)/8, $0x7fffffff7fffffff
-DATA constant64<>+8(SB)/8, $0x7fffffff7fffffff
-DATA constant64<>+16(SB)/8, $0x7fffffff7fffffff
-DATA constant64<>+24(SB)/8, $0x7fffffff7fffffff
-GLOBL constant64<>(SB), RODATA|NOPTR, $32
+DATA constant65<>+0(SB)/8, $0x7fffffff7fffffff
+DATA constant65<>+8(SB)/8, $0x7fffffff7fffffff
+DATA constant65<>+16(SB)/8, $0x7fffffff7fffffff
+DATA constant65<>+24(SB)/8, $0x7fffffff7fffffff
+GLOBL constant65<>(SB), RODATA|NOPTR, $32
 
 // func matchIPv6AVX2(b *burst, frames set, first *prefix.Table, mask uint32)
 TEXT ·matchIPv6AVX2(SB), NOSPLIT, $0-28
@@ -5053,7 +5076,7 @@ TEXT ·matchIPv6AVX2(SB), NOSPLIT, $0-28
 	LEAQ    constant21<>+0(SB), DX
 	MOVQ    first+16(FP), BX
 	MOVL    mask+24(FP), SI
-	VMOVDQU constant64<>+0(SB), X0
+	VMOVDQU constant65<>+0(SB), X0
 	MOVQ    frames+8(FP), DI
 
 frame3:
@@ -5169,7 +5192,7 @@ group3:
 	TZCNTQ       BX, SI
 	ANDQ         $-16, SI
 	VMOVDQU32    burst_interim+interim_match+0(AX)(SI*4), Z0
-	VPANDD.BCST  constant65<>+0(SB), Z0, Z0
+	VPANDD.BCST  constant66<>+0(SB), Z0, Z0
 	SHRXQ        SI, BX, DI
 	KMOVW        DI, K1
 	VMOVDQU32.Z  Z0, K1, Z0
@@ -5195,7 +5218,7 @@ group4:
 	TZCNTQ       BX, SI
 	ANDQ         $-8, SI
 	VMOVDQU      burst_interim+interim_match+0(AX)(SI*4), Y0
-	VPAND        constant65<>+0(SB), Y0, Y0
+	VPAND        constant66<>+0(SB), Y0, Y0
 	SHRXQ        SI, BX, DI
 	VMOVD        DI, X1
 	VPBROADCASTD X1, Y1
@@ -5340,7 +5363,7 @@ group9:
 	VPCMPEQD      burst_interim+interim_cell+0(AX)(BX*4), Z0, K1
 	VMOVDQU32.Z   Z4, K1, Z0
 	VPANDD.BCST   constant26<>+0(SB), Z0, Z0
-	VPCMPEQD.BCST constant66<>+0(SB), Z0, K1
+	VPCMPEQD.BCST constant67<>+0(SB), Z0, K1
 	VPBROADCASTD  burst_ways+8(AX), Z0
 	VPSUBD.BCST   constant18<>+0(SB), Z0, Z0
 	VPMINUD       Z0, Z6, Z0
@@ -5398,7 +5421,7 @@ group10:
 	VPCMPEQD     burst_interim+interim_cell+0(AX)(BX*4), Y0, Y0
 	VPAND        Y0, Y4, Y0
 	VPAND        constant26<>+0(SB), Y0, Y0
-	VPCMPEQD     constant66<>+0(SB), Y0, Y0
+	VPCMPEQD     constant67<>+0(SB), Y0, Y0
 	VPBROADCASTD burst_ways+8(AX), Y1
 	VPSUBD       constant18<>+0(SB), Y1, Y1
 	VPMINUD      Y1, Y6, Y1
@@ -5465,17 +5488,17 @@ kind14:
 	VZEROUPPER
 	RET
 
-DATA constant65<>+0(SB)/8, $0x03ffffff03ffffff
-DATA constant65<>+8(SB)/8, $0x03ffffff03ffffff
-DATA constant65<>+16(SB)/8, $0x03ffffff03ffffff
-DATA constant65<>+24(SB)/8, $0x03ffffff03ffffff
-GLOBL constant65<>(SB), RODATA|NOPTR, $32
-
-DATA constant66<>+0(SB)/8, $0x0000000600000006
-DATA constant66<>+8(SB)/8, $0x0000000600000006
-DATA constant66<>+16(SB)/8, $0x0000000600000006
-DATA constant66<>+24(SB)/8, $0x0000000600000006
+DATA constant66<>+0(SB)/8, $0x03ffffff03ffffff
+DATA constant66<>+8(SB)/8, $0x03ffffff03ffffff
+DATA constant66<>+16(SB)/8, $0x03ffffff03ffffff
+DATA constant66<>+24(SB)/8, $0x03ffffff03ffffff
 GLOBL constant66<>(SB), RODATA|NOPTR, $32
+
+DATA constant67<>+0(SB)/8, $0x0000000600000006
+DATA constant67<>+8(SB)/8, $0x0000000600000006
+DATA constant67<>+16(SB)/8, $0x0000000600000006
+DATA constant67<>+24(SB)/8, $0x0000000600000006
+GLOBL constant67<>(SB), RODATA|NOPTR, $32
 
 // func takeActionsAVX2(b *burst, frames set, layer *column[dueSubStack], r *round) (more set, inB set)
 TEXT ·takeActionsAVX2(SB), NOSPLIT, $0-48
@@ -5684,7 +5707,7 @@ joined2:
 TEXT ·hashIPv4AVX2(SB), NOSPLIT, $0-24
 	MOVQ   b+0(FP), AX
 	MOVQ   $0, others+16(FP)
-	MOVQ   constant67<>+0(SB), CX
+	MOVQ   constant68<>+0(SB), CX
 	LEAQ   ·portMasks+0(SB), BX
 	MOVQ   frames+8(FP), SI
 	TZCNTQ SI, DI
@@ -5726,14 +5749,14 @@ other3:
 	ORQ  DX, others+16(FP)
 	JMP  next2
 
-DATA constant67<>+0(SB)/8, $0x9e3779b97f4a7c15
-GLOBL constant67<>(SB), RODATA|NOPTR, $8
+DATA constant68<>+0(SB)/8, $0x9e3779b97f4a7c15
+GLOBL constant68<>(SB), RODATA|NOPTR, $8
 
 // func hashIPv6AVX2(b *burst, frames set) (others set)
 TEXT ·hashIPv6AVX2(SB), NOSPLIT, $0-24
 	MOVQ   b+0(FP), AX
 	MOVQ   $0, others+16(FP)
-	MOVQ   constant67<>+0(SB), CX
+	MOVQ   constant68<>+0(SB), CX
 	LEAQ   ·portMasks+0(SB), BX
 	MOVQ   frames+8(FP), SI
 	TZCNTQ SI, DI
@@ -5967,22 +5990,22 @@ group9:
 	VPUNPCKHQDQ  Z3, Z2, Z2
 	VPSLLD       $31, Z0, Z3
 	VPSRAD       $31, Z3, Z3
-	VPANDD.BCST  constant68<>+0(SB), Z3, Z3
+	VPANDD.BCST  constant69<>+0(SB), Z3, Z3
 	VPANDD       Z8, Z3, Z3
 	VPADDD       Z3, Z1, Z1
 	VPSLLD       $30, Z0, Z3
 	VPSRAD       $31, Z3, Z3
-	VPANDD.BCST  constant68<>+0(SB), Z3, Z3
+	VPANDD.BCST  constant69<>+0(SB), Z3, Z3
 	VPANDD       Z6, Z3, Z3
 	VPADDD       Z3, Z1, Z1
 	VPSLLD       $29, Z0, Z3
 	VPSRAD       $31, Z3, Z3
-	VPANDD.BCST  constant68<>+0(SB), Z3, Z3
+	VPANDD.BCST  constant69<>+0(SB), Z3, Z3
 	VPANDD       Z4, Z3, Z3
 	VPADDD       Z3, Z1, Z1
 	VPSLLD       $28, Z0, Z3
 	VPSRAD       $31, Z3, Z3
-	VPANDD.BCST  constant68<>+0(SB), Z3, Z3
+	VPANDD.BCST  constant69<>+0(SB), Z3, Z3
 	VPANDD       Z2, Z3, Z2
 	VPADDD       Z2, Z1, Z1
 	VMOVDQU32    Z1, burst_interim+interim_given+0(AX)(R8*4)
@@ -6032,22 +6055,22 @@ group10:
 	VPUNPCKHQDQ Y3, Y2, Y2
 	VPSLLD      $31, Y0, Y3
 	VPSRAD      $31, Y3, Y3
-	VPAND       constant68<>+0(SB), Y3, Y3
+	VPAND       constant69<>+0(SB), Y3, Y3
 	VPAND       Y8, Y3, Y3
 	VPADDD      Y3, Y1, Y1
 	VPSLLD      $30, Y0, Y3
 	VPSRAD      $31, Y3, Y3
-	VPAND       constant68<>+0(SB), Y3, Y3
+	VPAND       constant69<>+0(SB), Y3, Y3
 	VPAND       Y6, Y3, Y3
 	VPADDD      Y3, Y1, Y1
 	VPSLLD      $29, Y0, Y3
 	VPSRAD      $31, Y3, Y3
-	VPAND       constant68<>+0(SB), Y3, Y3
+	VPAND       constant69<>+0(SB), Y3, Y3
 	VPAND       Y4, Y3, Y3
 	VPADDD      Y3, Y1, Y1
 	VPSLLD      $28, Y0, Y3
 	VPSRAD      $31, Y3, Y3
-	VPAND       constant68<>+0(SB), Y3, Y3
+	VPAND       constant69<>+0(SB), Y3, Y3
 	VPAND       Y2, Y3, Y2
 	VPADDD      Y2, Y1, Y1
 	VMOVDQU     Y1, burst_interim+interim_given+0(AX)(R8*4)
@@ -6069,7 +6092,7 @@ joined8:
 	JMP  round6
 
 summed5:
-	MOVQ   constant67<>+0(SB), CX
+	MOVQ   constant68<>+0(SB), CX
 	LEAQ   ·portMasks+0(SB), BX
 	CMPQ   DX, $0
 	JEQ    skip11
@@ -6088,8 +6111,8 @@ frame12:
 	MOVL    burst_interim+interim_place+0(AX)(DI*4), R9
 	ADDQ    R11, DX
 	MOVBEQ  (DX), R11
-	ANDQ    constant69<>+0(SB), R11
-	XORQ    constant70<>+0(SB), R11
+	ANDQ    constant70<>+0(SB), R11
+	XORQ    constant71<>+0(SB), R11
 	RORXQ   $32, R11, R11
 	CMPQ    R11, $24
 	JCS     other14
@@ -6200,17 +6223,17 @@ other18:
 	ORQ   DX, others+16(FP)
 	JMP   next16
 
-DATA constant68<>+0(SB)/8, $0x00f0ffff00f0ffff
-DATA constant68<>+8(SB)/8, $0x00f0ffff00f0ffff
-DATA constant68<>+16(SB)/8, $0x00f0ffff00f0ffff
-DATA constant68<>+24(SB)/8, $0x00f0ffff00f0ffff
-GLOBL constant68<>(SB), RODATA|NOPTR, $32
+DATA constant69<>+0(SB)/8, $0x00f0ffff00f0ffff
+DATA constant69<>+8(SB)/8, $0x00f0ffff00f0ffff
+DATA constant69<>+16(SB)/8, $0x00f0ffff00f0ffff
+DATA constant69<>+24(SB)/8, $0x00f0ffff00f0ffff
+GLOBL constant69<>(SB), RODATA|NOPTR, $32
 
-DATA constant69<>+0(SB)/8, $0xff00ffff00003fff
-GLOBL constant69<>(SB), RODATA|NOPTR, $8
-
-DATA constant70<>+0(SB)/8, $0x4500000000000000
+DATA constant70<>+0(SB)/8, $0xff00ffff00003fff
 GLOBL constant70<>(SB), RODATA|NOPTR, $8
+
+DATA constant71<>+0(SB)/8, $0x4500000000000000
+GLOBL constant71<>(SB), RODATA|NOPTR, $8
 
 // func takeSharesAVX2(b *burst, frames set) (others set)
 TEXT ·takeSharesAVX2(SB), NOSPLIT, $0-24
@@ -6316,7 +6339,7 @@ group3:
 	KMOVW         K1, DI
 	SHLXQ         SI, DI, DI
 	ORQ           DI, CX
-	VPANDD.BCST   constant71<>+0(SB), Z0, Z2
+	VPANDD.BCST   constant72<>+0(SB), Z0, Z2
 	VPCMPEQD.BCST constant12<>+0(SB), Z2, K1
 	KMOVW         K1, DI
 	SHLXQ         SI, DI, DI
@@ -6326,13 +6349,13 @@ group3:
 	VPCMPEQD.BCST constant18<>+0(SB), Z2, K1
 	VPCMPGTD.BCST constant12<>+0(SB), Z1, K2
 	VPMOVM2D      K2, Z2
-	VPORD.BCST    constant72<>+0(SB), Z2, Z2
-	VPBROADCASTD  constant73<>+0(SB), Z3
+	VPORD.BCST    constant73<>+0(SB), Z2, Z2
+	VPBROADCASTD  constant74<>+0(SB), Z3
 	VPBLENDMD     Z3, Z2, K1, Z2
 	VMOVDQU32     burst_packets+packets_out+0(AX)(SI*4), Z3
 	VPSLLD        $12, Z3, Z3
 	VPSUBD.BCST   constant18<>+0(SB), Z0, Z0
-	VPANDD.BCST   constant74<>+0(SB), Z0, Z0
+	VPANDD.BCST   constant75<>+0(SB), Z0, Z0
 	VPORD         Z0, Z3, Z0
 	VPANDND       Z0, Z2, Z0
 	VPSHUFB       constant5<>+0(SB), Z2, Z2
@@ -6374,7 +6397,7 @@ group4:
 	VMOVMSKPS    Y2, DI
 	SHLXQ        SI, DI, DI
 	ORQ          DI, CX
-	VPAND        constant71<>+0(SB), Y0, Y2
+	VPAND        constant72<>+0(SB), Y0, Y2
 	VPCMPEQD     constant12<>+0(SB), Y2, Y2
 	VMOVMSKPS    Y2, DI
 	SHLXQ        SI, DI, DI
@@ -6383,12 +6406,12 @@ group4:
 	VPAND        constant26<>+0(SB), Y2, Y2
 	VPCMPEQD     constant18<>+0(SB), Y2, Y2
 	VPCMPGTD     constant12<>+0(SB), Y1, Y3
-	VPOR         constant72<>+0(SB), Y3, Y3
-	VBLENDVPS    Y2, constant73<>+0(SB), Y3, Y2
+	VPOR         constant73<>+0(SB), Y3, Y3
+	VBLENDVPS    Y2, constant74<>+0(SB), Y3, Y2
 	VMOVDQU      burst_packets+packets_out+0(AX)(SI*4), Y3
 	VPSLLD       $12, Y3, Y3
 	VPSUBD       constant18<>+0(SB), Y0, Y0
-	VPAND        constant74<>+0(SB), Y0, Y0
+	VPAND        constant75<>+0(SB), Y0, Y0
 	VPOR         Y0, Y3, Y0
 	VPANDN       Y0, Y2, Y0
 	VPSHUFB      constant19<>+0(SB), Y2, Y2
@@ -6480,29 +6503,29 @@ pad10:
 	MOVQ    $60, R14
 	JMP     padded9
 
-DATA constant71<>+0(SB)/8, $0x000000fe000000fe
-DATA constant71<>+8(SB)/8, $0x000000fe000000fe
-DATA constant71<>+16(SB)/8, $0x000000fe000000fe
-DATA constant71<>+24(SB)/8, $0x000000fe000000fe
-GLOBL constant71<>(SB), RODATA|NOPTR, $32
-
-DATA constant72<>+0(SB)/8, $0xfffff100fffff100
-DATA constant72<>+8(SB)/8, $0xfffff100fffff100
-DATA constant72<>+16(SB)/8, $0xfffff100fffff100
-DATA constant72<>+24(SB)/8, $0xfffff100fffff100
+DATA constant72<>+0(SB)/8, $0x000000fe000000fe
+DATA constant72<>+8(SB)/8, $0x000000fe000000fe
+DATA constant72<>+16(SB)/8, $0x000000fe000000fe
+DATA constant72<>+24(SB)/8, $0x000000fe000000fe
 GLOBL constant72<>(SB), RODATA|NOPTR, $32
 
-DATA constant73<>+0(SB)/8, $0x0000010000000100
-DATA constant73<>+8(SB)/8, $0x0000010000000100
-DATA constant73<>+16(SB)/8, $0x0000010000000100
-DATA constant73<>+24(SB)/8, $0x0000010000000100
+DATA constant73<>+0(SB)/8, $0xfffff100fffff100
+DATA constant73<>+8(SB)/8, $0xfffff100fffff100
+DATA constant73<>+16(SB)/8, $0xfffff100fffff100
+DATA constant73<>+24(SB)/8, $0xfffff100fffff100
 GLOBL constant73<>(SB), RODATA|NOPTR, $32
 
-DATA constant74<>+0(SB)/8, $0x00000eff00000eff
-DATA constant74<>+8(SB)/8, $0x00000eff00000eff
-DATA constant74<>+16(SB)/8, $0x00000eff00000eff
-DATA constant74<>+24(SB)/8, $0x00000eff00000eff
+DATA constant74<>+0(SB)/8, $0x0000010000000100
+DATA constant74<>+8(SB)/8, $0x0000010000000100
+DATA constant74<>+16(SB)/8, $0x0000010000000100
+DATA constant74<>+24(SB)/8, $0x0000010000000100
 GLOBL constant74<>(SB), RODATA|NOPTR, $32
+
+DATA constant75<>+0(SB)/8, $0x00000eff00000eff
+DATA constant75<>+8(SB)/8, $0x00000eff00000eff
+DATA constant75<>+16(SB)/8, $0x00000eff00000eff
+DATA constant75<>+24(SB)/8, $0x00000eff00000eff
+GLOBL constant75<>(SB), RODATA|NOPTR, $32
 
 // func locateHopByHopAVX2(b *burst, frames set) (tall set, found set)
 TEXT ·locateHopByHopAVX2(SB), NOSPLIT, $0-32
@@ -6644,7 +6667,7 @@ group3:
 	KMOVW         K1, DI
 	SHLXQ         SI, DI, DI
 	ORQ           DI, CX
-	VPANDD.BCST   constant71<>+0(SB), Z0, Z2
+	VPANDD.BCST   constant72<>+0(SB), Z0, Z2
 	VPCMPEQD.BCST constant12<>+0(SB), Z2, K1
 	KMOVW         K1, DI
 	SHLXQ         SI, DI, DI
@@ -6654,13 +6677,13 @@ group3:
 	VPCMPEQD.BCST constant18<>+0(SB), Z2, K1
 	VPCMPGTD.BCST constant12<>+0(SB), Z1, K2
 	VPMOVM2D      K2, Z2
-	VPORD.BCST    constant72<>+0(SB), Z2, Z2
-	VPBROADCASTD  constant73<>+0(SB), Z3
+	VPORD.BCST    constant73<>+0(SB), Z2, Z2
+	VPBROADCASTD  constant74<>+0(SB), Z3
 	VPBLENDMD     Z3, Z2, K1, Z2
 	VMOVDQU32     burst_packets+packets_out+0(AX)(SI*4), Z3
 	VPSLLD        $12, Z3, Z3
 	VPSUBD.BCST   constant18<>+0(SB), Z0, Z0
-	VPANDD.BCST   constant74<>+0(SB), Z0, Z0
+	VPANDD.BCST   constant75<>+0(SB), Z0, Z0
 	VPORD         Z0, Z3, Z0
 	VPANDND       Z0, Z2, Z0
 	VPSHUFB       constant5<>+0(SB), Z2, Z2
@@ -6702,7 +6725,7 @@ group4:
 	VMOVMSKPS    Y2, DI
 	SHLXQ        SI, DI, DI
 	ORQ          DI, CX
-	VPAND        constant71<>+0(SB), Y0, Y2
+	VPAND        constant72<>+0(SB), Y0, Y2
 	VPCMPEQD     constant12<>+0(SB), Y2, Y2
 	VMOVMSKPS    Y2, DI
 	SHLXQ        SI, DI, DI
@@ -6711,12 +6734,12 @@ group4:
 	VPAND        constant26<>+0(SB), Y2, Y2
 	VPCMPEQD     constant18<>+0(SB), Y2, Y2
 	VPCMPGTD     constant12<>+0(SB), Y1, Y3
-	VPOR         constant72<>+0(SB), Y3, Y3
-	VBLENDVPS    Y2, constant73<>+0(SB), Y3, Y2
+	VPOR         constant73<>+0(SB), Y3, Y3
+	VBLENDVPS    Y2, constant74<>+0(SB), Y3, Y2
 	VMOVDQU      burst_packets+packets_out+0(AX)(SI*4), Y3
 	VPSLLD       $12, Y3, Y3
 	VPSUBD       constant18<>+0(SB), Y0, Y0
-	VPAND        constant74<>+0(SB), Y0, Y0
+	VPAND        constant75<>+0(SB), Y0, Y0
 	VPOR         Y0, Y3, Y0
 	VPANDN       Y0, Y2, Y0
 	VPSHUFB      constant19<>+0(SB), Y2, Y2
@@ -6797,7 +6820,7 @@ frame11:
 
 skip9:
 	MOVQ    burst_node+0(AX), DX
-	VMOVDQU constant75<>+0(SB), Y0
+	VMOVDQU constant76<>+0(SB), Y0
 	CMPQ    CX, $0
 	JEQ     skip12
 	TZCNTQ  CX, BX
@@ -6836,11 +6859,11 @@ frame13:
 	VMOVD        R15, X2
 	VPBROADCASTD X2, Y2
 	VPOR         24(R9), X2, X2
-	VPAND        constant76<>+0(SB), X2, X2
+	VPAND        constant77<>+0(SB), X2, X2
 	VMOVDQU      Y1, -32(R10)
 	NEGQ         R11
-	VPAND        constant77<>+0(SB), X2, X1
-	VPOR         constant78<>+0(SB), X1, X1
+	VPAND        constant78<>+0(SB), X2, X1
+	VPOR         constant79<>+0(SB), X1, X1
 	VPEXTRD      $3, X1, (R10)(R11*1)
 	MOVL         R14, (R10)
 	VMOVDQU      X2, -16(R10)(R11*1)
@@ -6894,29 +6917,29 @@ pad17:
 	MOVQ    $60, R12
 	JMP     padded16
 
-DATA constant75<>+0(SB)/8, $0xffffffffffffffff
-DATA constant75<>+8(SB)/8, $0xffffffffffffffff
-DATA constant75<>+16(SB)/8, $0xffffffffffffffff
-DATA constant75<>+24(SB)/8, $0xfffeffffffffffff
-GLOBL constant75<>(SB), RODATA|NOPTR, $32
-
-DATA constant76<>+0(SB)/8, $0xfffefffffffeffff
-DATA constant76<>+8(SB)/8, $0xfffefffffffeffff
-DATA constant76<>+16(SB)/8, $0xfffefffffffeffff
-DATA constant76<>+24(SB)/8, $0xfffefffffffeffff
+DATA constant76<>+0(SB)/8, $0xffffffffffffffff
+DATA constant76<>+8(SB)/8, $0xffffffffffffffff
+DATA constant76<>+16(SB)/8, $0xffffffffffffffff
+DATA constant76<>+24(SB)/8, $0xfffeffffffffffff
 GLOBL constant76<>(SB), RODATA|NOPTR, $32
 
-DATA constant77<>+0(SB)/8, $0xff0e0000ff0e0000
-DATA constant77<>+8(SB)/8, $0xff0e0000ff0e0000
-DATA constant77<>+16(SB)/8, $0xff0e0000ff0e0000
-DATA constant77<>+24(SB)/8, $0xff0e0000ff0e0000
+DATA constant77<>+0(SB)/8, $0xfffefffffffeffff
+DATA constant77<>+8(SB)/8, $0xfffefffffffeffff
+DATA constant77<>+16(SB)/8, $0xfffefffffffeffff
+DATA constant77<>+24(SB)/8, $0xfffefffffffeffff
 GLOBL constant77<>(SB), RODATA|NOPTR, $32
 
-DATA constant78<>+0(SB)/8, $0x0040000000400000
-DATA constant78<>+8(SB)/8, $0x0040000000400000
-DATA constant78<>+16(SB)/8, $0x0040000000400000
-DATA constant78<>+24(SB)/8, $0x0040000000400000
+DATA constant78<>+0(SB)/8, $0xff0e0000ff0e0000
+DATA constant78<>+8(SB)/8, $0xff0e0000ff0e0000
+DATA constant78<>+16(SB)/8, $0xff0e0000ff0e0000
+DATA constant78<>+24(SB)/8, $0xff0e0000ff0e0000
 GLOBL constant78<>(SB), RODATA|NOPTR, $32
+
+DATA constant79<>+0(SB)/8, $0x0040000000400000
+DATA constant79<>+8(SB)/8, $0x0040000000400000
+DATA constant79<>+16(SB)/8, $0x0040000000400000
+DATA constant79<>+24(SB)/8, $0x0040000000400000
+GLOBL constant79<>(SB), RODATA|NOPTR, $32
 
 // func withDSCPAVX2(b *burst, frames set, values uint64) (wanted set)
 TEXT ·withDSCPAVX2(SB), NOSPLIT, $0-32
@@ -6933,7 +6956,7 @@ group3:
 	VPSRLD       $5, Z0, Z1
 	VPBROADCASTQ values+16(FP), Z2
 	VPERMD       Z2, Z1, Z1
-	VPANDD.BCST  constant79<>+0(SB), Z0, Z0
+	VPANDD.BCST  constant80<>+0(SB), Z0, Z0
 	VPSRLVD      Z0, Z1, Z0
 	VPSLLD       $31, Z0, Z0
 	VPMOVD2M     Z0, K1
@@ -6956,7 +6979,7 @@ group4:
 	VPSRLD       $5, Y0, Y1
 	VPBROADCASTQ values+16(FP), Y2
 	VPERMD       Y2, Y1, Y1
-	VPAND        constant79<>+0(SB), Y0, Y0
+	VPAND        constant80<>+0(SB), Y0, Y0
 	VPSRLVD      Y0, Y1, Y0
 	VPSLLD       $31, Y0, Y0
 	VMOVMSKPS    Y0, SI
@@ -6973,11 +6996,11 @@ joined2:
 	VZEROUPPER
 	RET
 
-DATA constant79<>+0(SB)/8, $0x0000001f0000001f
-DATA constant79<>+8(SB)/8, $0x0000001f0000001f
-DATA constant79<>+16(SB)/8, $0x0000001f0000001f
-DATA constant79<>+24(SB)/8, $0x0000001f0000001f
-GLOBL constant79<>(SB), RODATA|NOPTR, $32
+DATA constant80<>+0(SB)/8, $0x0000001f0000001f
+DATA constant80<>+8(SB)/8, $0x0000001f0000001f
+DATA constant80<>+16(SB)/8, $0x0000001f0000001f
+DATA constant80<>+24(SB)/8, $0x0000001f0000001f
+GLOBL constant80<>(SB), RODATA|NOPTR, $32
 
 // func sieveAVX2(b *burst, frames set, sieve *policy.Sieve) (matched set)
 TEXT ·sieveAVX2(SB), NOSPLIT, $0-32
@@ -7013,7 +7036,7 @@ group3:
 	VPSLLD       $4, Z0, Z0
 	VMOVDQU32    Z0, burst_interim+interim_cell+0(AX)(R9*4)
 	VMOVDQU32    burst_interim+interim_match+0(AX)(R9*4), Z0
-	VPANDD.BCST  constant65<>+0(SB), Z0, Z0
+	VPANDD.BCST  constant66<>+0(SB), Z0, Z0
 	VPBROADCASTD 96(CX), Z1
 	VPSUBD.BCST  constant18<>+0(SB), Z1, Z1
 	VPMINUD      Z0, Z1, Z0
@@ -7050,7 +7073,7 @@ group4:
 	VPSLLD       $4, Y0, Y0
 	VMOVDQU      Y0, burst_interim+interim_cell+0(AX)(R9*4)
 	VMOVDQU      burst_interim+interim_match+0(AX)(R9*4), Y0
-	VPAND        constant65<>+0(SB), Y0, Y0
+	VPAND        constant66<>+0(SB), Y0, Y0
 	VPBROADCASTD 96(CX), Y1
 	VPSUBD       constant18<>+0(SB), Y1, Y1
 	VPMINUD      Y0, Y1, Y0
@@ -7150,13 +7173,13 @@ group3:
 	VPSRLD      $20, Z0, Z1
 	VPSLLD      $12, Z0, Z0
 	VPORD       Z0, Z1, Z0
-	VPMULUDQ    constant80<>+0(SB), Z0, Z1
+	VPMULUDQ    constant81<>+0(SB), Z0, Z1
 	VPSRLQ      $32, Z0, Z0
-	VPMULUDQ    constant80<>+0(SB), Z0, Z0
+	VPMULUDQ    constant81<>+0(SB), Z0, Z0
 	VPSRLQ      $32, Z1, Z1
-	VPANDD      constant81<>+0(SB), Z0, Z0
+	VPANDD      constant82<>+0(SB), Z0, Z0
 	VPORD       Z0, Z1, Z0
-	VPADDD.BCST constant82<>+0(SB), Z0, Z0
+	VPADDD.BCST constant83<>+0(SB), Z0, Z0
 	VPSLLD      $12, Z0, Z0
 	VPSHUFB     constant5<>+0(SB), Z0, Z0
 	VMOVDQU32   Z0, burst_interim+interim_unchanged+0(AX)(DX*4)
@@ -7185,13 +7208,13 @@ group4:
 	VPSRLD   $20, Y0, Y1
 	VPSLLD   $12, Y0, Y0
 	VPOR     Y0, Y1, Y0
-	VPMULUDQ constant83<>+0(SB), Y0, Y1
+	VPMULUDQ constant84<>+0(SB), Y0, Y1
 	VPSRLQ   $32, Y0, Y0
-	VPMULUDQ constant83<>+0(SB), Y0, Y0
+	VPMULUDQ constant84<>+0(SB), Y0, Y0
 	VPSRLQ   $32, Y1, Y1
-	VPAND    constant84<>+0(SB), Y0, Y0
+	VPAND    constant85<>+0(SB), Y0, Y0
 	VPOR     Y0, Y1, Y0
-	VPADDD   constant82<>+0(SB), Y0, Y0
+	VPADDD   constant83<>+0(SB), Y0, Y0
 	VPSLLD   $12, Y0, Y0
 	VPSHUFB  constant19<>+0(SB), Y0, Y0
 	VMOVDQU  Y0, burst_interim+interim_unchanged+0(AX)(DX*4)
@@ -7221,7 +7244,7 @@ frame6:
 	VPAND        Y1, Y0, Y0
 	VPBROADCASTD 36(R8), Y1
 	VPOR         Y1, Y0, Y0
-	VPAND        constant85<>+0(SB), Y0, Y0
+	VPAND        constant86<>+0(SB), Y0, Y0
 	VPBROADCASTD burst_interim+interim_unchanged+0(AX)(DX*4), Y1
 	VPBLENDD     $8, Y1, Y0, Y0
 	VPBROADCASTD burst_packets+packets_marks+0(AX)(DX*4), Y1
@@ -7266,49 +7289,49 @@ block10:
 	JHI       block10
 	JMP       written8
 
-DATA constant80<>+0(SB)/8, $0x000ffff0000ffff0
-DATA constant80<>+8(SB)/8, $0x000ffff0000ffff0
-DATA constant80<>+16(SB)/8, $0x000ffff0000ffff0
-DATA constant80<>+24(SB)/8, $0x000ffff0000ffff0
-DATA constant80<>+32(SB)/8, $0x000ffff0000ffff0
-DATA constant80<>+40(SB)/8, $0x000ffff0000ffff0
-DATA constant80<>+48(SB)/8, $0x000ffff0000ffff0
-DATA constant80<>+56(SB)/8, $0x000ffff0000ffff0
-GLOBL constant80<>(SB), RODATA|NOPTR, $64
-
-DATA constant81<>+0(SB)/8, $0xffffffff00000000
-DATA constant81<>+8(SB)/8, $0xffffffff00000000
-DATA constant81<>+16(SB)/8, $0xffffffff00000000
-DATA constant81<>+24(SB)/8, $0xffffffff00000000
-DATA constant81<>+32(SB)/8, $0xffffffff00000000
-DATA constant81<>+40(SB)/8, $0xffffffff00000000
-DATA constant81<>+48(SB)/8, $0xffffffff00000000
-DATA constant81<>+56(SB)/8, $0xffffffff00000000
+DATA constant81<>+0(SB)/8, $0x000ffff0000ffff0
+DATA constant81<>+8(SB)/8, $0x000ffff0000ffff0
+DATA constant81<>+16(SB)/8, $0x000ffff0000ffff0
+DATA constant81<>+24(SB)/8, $0x000ffff0000ffff0
+DATA constant81<>+32(SB)/8, $0x000ffff0000ffff0
+DATA constant81<>+40(SB)/8, $0x000ffff0000ffff0
+DATA constant81<>+48(SB)/8, $0x000ffff0000ffff0
+DATA constant81<>+56(SB)/8, $0x000ffff0000ffff0
 GLOBL constant81<>(SB), RODATA|NOPTR, $64
 
-DATA constant82<>+0(SB)/8, $0x0000001000000010
-DATA constant82<>+8(SB)/8, $0x0000001000000010
-DATA constant82<>+16(SB)/8, $0x0000001000000010
-DATA constant82<>+24(SB)/8, $0x0000001000000010
-GLOBL constant82<>(SB), RODATA|NOPTR, $32
+DATA constant82<>+0(SB)/8, $0xffffffff00000000
+DATA constant82<>+8(SB)/8, $0xffffffff00000000
+DATA constant82<>+16(SB)/8, $0xffffffff00000000
+DATA constant82<>+24(SB)/8, $0xffffffff00000000
+DATA constant82<>+32(SB)/8, $0xffffffff00000000
+DATA constant82<>+40(SB)/8, $0xffffffff00000000
+DATA constant82<>+48(SB)/8, $0xffffffff00000000
+DATA constant82<>+56(SB)/8, $0xffffffff00000000
+GLOBL constant82<>(SB), RODATA|NOPTR, $64
 
-DATA constant83<>+0(SB)/8, $0x000ffff0000ffff0
-DATA constant83<>+8(SB)/8, $0x000ffff0000ffff0
-DATA constant83<>+16(SB)/8, $0x000ffff0000ffff0
-DATA constant83<>+24(SB)/8, $0x000ffff0000ffff0
+DATA constant83<>+0(SB)/8, $0x0000001000000010
+DATA constant83<>+8(SB)/8, $0x0000001000000010
+DATA constant83<>+16(SB)/8, $0x0000001000000010
+DATA constant83<>+24(SB)/8, $0x0000001000000010
 GLOBL constant83<>(SB), RODATA|NOPTR, $32
 
-DATA constant84<>+0(SB)/8, $0xffffffff00000000
-DATA constant84<>+8(SB)/8, $0xffffffff00000000
-DATA constant84<>+16(SB)/8, $0xffffffff00000000
-DATA constant84<>+24(SB)/8, $0xffffffff00000000
+DATA constant84<>+0(SB)/8, $0x000ffff0000ffff0
+DATA constant84<>+8(SB)/8, $0x000ffff0000ffff0
+DATA constant84<>+16(SB)/8, $0x000ffff0000ffff0
+DATA constant84<>+24(SB)/8, $0x000ffff0000ffff0
 GLOBL constant84<>(SB), RODATA|NOPTR, $32
 
-DATA constant85<>+0(SB)/8, $0xff0e000000000000
-DATA constant85<>+8(SB)/8, $0x00000000fffeffff
-DATA constant85<>+16(SB)/8, $0x0000000000000000
-DATA constant85<>+24(SB)/8, $0x0000000000000000
+DATA constant85<>+0(SB)/8, $0xffffffff00000000
+DATA constant85<>+8(SB)/8, $0xffffffff00000000
+DATA constant85<>+16(SB)/8, $0xffffffff00000000
+DATA constant85<>+24(SB)/8, $0xffffffff00000000
 GLOBL constant85<>(SB), RODATA|NOPTR, $32
+
+DATA constant86<>+0(SB)/8, $0xff0e000000000000
+DATA constant86<>+8(SB)/8, $0x00000000fffeffff
+DATA constant86<>+16(SB)/8, $0x0000000000000000
+DATA constant86<>+24(SB)/8, $0x0000000000000000
+GLOBL constant86<>(SB), RODATA|NOPTR, $32
 
 // func sendUnderLabelsAVX2(b *burst, frames set, ttlWord int) (others set)
 TEXT ·sendUnderLabelsAVX2(SB), NOSPLIT, $8-32
@@ -7360,7 +7383,7 @@ group4:
 	JNE     group4
 
 joined2:
-	LEAQ   constant86<>+0(SB), SI
+	LEAQ   constant87<>+0(SB), SI
 	MOVQ   frames+8(FP), DI
 	TZCNTQ DI, R8
 	MOVL   burst_packets+packets_way+0(AX)(R8*4), R9
@@ -7427,27 +7450,27 @@ pad9:
 	MOVQ    $60, R14
 	JMP     padded8
 
-DATA constant86<>+0(SB)/8, $0x0000000000000000
-DATA constant86<>+8(SB)/8, $0x0000000000000000
-DATA constant86<>+16(SB)/8, $0x0000000000000000
-DATA constant86<>+24(SB)/8, $0xfffeffff00000000
-DATA constant86<>+32(SB)/8, $0x0000000000000000
-DATA constant86<>+40(SB)/8, $0x0000000000000000
-DATA constant86<>+48(SB)/8, $0x0000000000000000
-DATA constant86<>+56(SB)/8, $0xfffeffff00000000
-DATA constant86<>+64(SB)/8, $0x0000000000000000
-DATA constant86<>+72(SB)/8, $0x0000000000000000
-DATA constant86<>+80(SB)/8, $0x0000000000000000
-DATA constant86<>+88(SB)/8, $0xfffeffffff0e0000
-DATA constant86<>+96(SB)/8, $0x0000000000000000
-DATA constant86<>+104(SB)/8, $0x0000000000000000
-DATA constant86<>+112(SB)/8, $0xff0e000000000000
-DATA constant86<>+120(SB)/8, $0xfffeffffff0e0000
-DATA constant86<>+128(SB)/8, $0x0000000000000000
-DATA constant86<>+136(SB)/8, $0x0000000000000000
-DATA constant86<>+144(SB)/8, $0xff0e0000ff0e0000
-DATA constant86<>+152(SB)/8, $0xfffeffffff0e0000
-GLOBL constant86<>(SB), RODATA|NOPTR, $160
+DATA constant87<>+0(SB)/8, $0x0000000000000000
+DATA constant87<>+8(SB)/8, $0x0000000000000000
+DATA constant87<>+16(SB)/8, $0x0000000000000000
+DATA constant87<>+24(SB)/8, $0xfffeffff00000000
+DATA constant87<>+32(SB)/8, $0x0000000000000000
+DATA constant87<>+40(SB)/8, $0x0000000000000000
+DATA constant87<>+48(SB)/8, $0x0000000000000000
+DATA constant87<>+56(SB)/8, $0xfffeffff00000000
+DATA constant87<>+64(SB)/8, $0x0000000000000000
+DATA constant87<>+72(SB)/8, $0x0000000000000000
+DATA constant87<>+80(SB)/8, $0x0000000000000000
+DATA constant87<>+88(SB)/8, $0xfffeffffff0e0000
+DATA constant87<>+96(SB)/8, $0x0000000000000000
+DATA constant87<>+104(SB)/8, $0x0000000000000000
+DATA constant87<>+112(SB)/8, $0xff0e000000000000
+DATA constant87<>+120(SB)/8, $0xfffeffffff0e0000
+DATA constant87<>+128(SB)/8, $0x0000000000000000
+DATA constant87<>+136(SB)/8, $0x0000000000000000
+DATA constant87<>+144(SB)/8, $0xff0e0000ff0e0000
+DATA constant87<>+152(SB)/8, $0xfffeffffff0e0000
+GLOBL constant87<>(SB), RODATA|NOPTR, $160
 
 // func sendUnderPathsAVX2(b *burst, frames set, matched set, ttlWord int, now int64, hashed uint16) (others set, hooked set)
 TEXT ·sendUnderPathsAVX2(SB), NOSPLIT, $16-64
@@ -7479,13 +7502,13 @@ group3:
 	VPSRLD      $20, Z0, Z1
 	VPSLLD      $12, Z0, Z0
 	VPORD       Z0, Z1, Z0
-	VPMULUDQ    constant80<>+0(SB), Z0, Z1
+	VPMULUDQ    constant81<>+0(SB), Z0, Z1
 	VPSRLQ      $32, Z0, Z0
-	VPMULUDQ    constant80<>+0(SB), Z0, Z0
+	VPMULUDQ    constant81<>+0(SB), Z0, Z0
 	VPSRLQ      $32, Z1, Z1
-	VPANDD      constant81<>+0(SB), Z0, Z0
+	VPANDD      constant82<>+0(SB), Z0, Z0
 	VPORD       Z0, Z1, Z0
-	VPADDD.BCST constant82<>+0(SB), Z0, Z0
+	VPADDD.BCST constant83<>+0(SB), Z0, Z0
 	VPSLLD      $12, Z0, Z0
 	VPSHUFB     constant5<>+0(SB), Z0, Z0
 	VMOVDQU32   Z0, burst_interim+interim_unchanged+0(AX)(DX*4)
@@ -7514,13 +7537,13 @@ group4:
 	VPSRLD   $20, Y0, Y1
 	VPSLLD   $12, Y0, Y0
 	VPOR     Y0, Y1, Y0
-	VPMULUDQ constant83<>+0(SB), Y0, Y1
+	VPMULUDQ constant84<>+0(SB), Y0, Y1
 	VPSRLQ   $32, Y0, Y0
-	VPMULUDQ constant83<>+0(SB), Y0, Y0
+	VPMULUDQ constant84<>+0(SB), Y0, Y0
 	VPSRLQ   $32, Y1, Y1
-	VPAND    constant84<>+0(SB), Y0, Y0
+	VPAND    constant85<>+0(SB), Y0, Y0
 	VPOR     Y0, Y1, Y0
-	VPADDD   constant82<>+0(SB), Y0, Y0
+	VPADDD   constant83<>+0(SB), Y0, Y0
 	VPSLLD   $12, Y0, Y0
 	VPSHUFB  constant19<>+0(SB), Y0, Y0
 	VMOVDQU  Y0, burst_interim+interim_unchanged+0(AX)(DX*4)
@@ -7572,7 +7595,7 @@ chosen8:
 	VPAND        Y1, Y0, Y0
 	VPBROADCASTD 36(DI), Y1
 	VPOR         Y1, Y0, Y0
-	VPAND        constant85<>+0(SB), Y0, Y0
+	VPAND        constant86<>+0(SB), Y0, Y0
 	VPBROADCASTD burst_interim+interim_unchanged+0(AX)(SI*4), Y1
 	VPBLENDD     $8, Y1, Y0, Y0
 	VPBROADCASTD burst_packets+packets_marks+0(AX)(SI*4), Y1

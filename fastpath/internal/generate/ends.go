@@ -5,7 +5,9 @@ func endRoutines() {
 	routine("terminate", func() {
 		ended, nested := load(imm(0)), load(imm(0))
 		eachGroup(parameter("frames"), func(g group) {
-			under := g.labels(g.among(b.field("special"))).rest()
+			labels := g.labels(g.among(b.field("special")))
+			under := labels.and(lanesOf(^1))
+			g.at("interim.given").set(labels.xor(under))
 			ends, depth := g.members().without(g.isTall()).and(under.rest().isZero()), g.load("depth")
 			g.update("top", ends, depth)
 			g.update("cut", ends, depth)
@@ -24,8 +26,9 @@ func endRoutines() {
 			entry := loadBigEndian(entryAt(f.load("body"), first(f.at("interim.pending"))))
 			seat := labels.find(entry, other)
 			other.when(seatAt(seat).field("Entry.Op"), unequal, named("lfib.Terminate"))
-			// Under a pipe, the next label brings a TTL of its own.
-			compare(pipeTTL(f), imm(0))
+			mode, own := load(f.at("handling").field("mode")), load(seatAt(seat).field("Entry.Mode"))
+			compare(f.at("interim.given"), imm(0))
+			compare(b.field("pipeTTL").index(mode.setOn(equal, own)), imm(0))
 			f.at("incoming").set(entry.setOn(equal, f.at("incoming")))
 			f.at("innerSeat").set(seat)
 			f.at("target").set(takeEntry(f, seat))
@@ -35,5 +38,3 @@ func endRoutines() {
 		result("ended").set(without(result("ended"), others))
 	})
 }
-
-func pipeTTL(f frame) place { return b.field("pipeTTL").index(load(f.at("handling").field("mode"))) }
