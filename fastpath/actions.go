@@ -142,16 +142,26 @@ func (b *burst) stop(i int, reason roles.Reason) {
 // runPostStack is one round over the headers. It returns the frames that have more actions there.
 func (b *burst) runPostStack(frames set) (more set) {
 	var r round
+	if hasVectors {
+		more = takePostActionsAVX2(b, frames, &b.due[b.layer], &b.cursors[b.layer], &r)
+	} else {
+		more = b.takePostActions(frames, &b.due[b.layer], &b.cursors[b.layer], &r)
+	}
+	b.countAndTreat(&r)
+	return more
+}
+
+// takePostActions makes each frame's next action its step, and sorts the frames by its treatment.
+func (b *burst) takePostActions(frames set, layer *column[dueSubStack], cursors *[width]headerCursor, r *round) (more set) {
 	for ; frames != 0; frames = frames.rest() {
 		i := frames.first()
-		if cursor := &b.cursors[b.layer][i]; cursor.next != cursor.end {
-			treated := b.postStackStep(&b.steps[i], b.body[i], int(cursor.next), b.due[b.layer][i])
+		if cursor := &cursors[i]; cursor.next != cursor.end {
+			treated := b.postStackStep(&b.steps[i], b.body[i], int(cursor.next), layer[i])
 			cursor.next += uint16(b.steps[i].words)
 			r[treated&7] |= frames.lowest()
 			more |= frames.lowest().when(cursor.next != cursor.end)
 		}
 	}
-	b.countAndTreat(&r)
 	return more
 }
 
@@ -159,7 +169,7 @@ func (b *burst) runPostStack(frames set) (more set) {
 func (b *burst) postStackStep(action *step, body address, at int, due dueSubStack) treatment {
 	first := body.word(at)
 	code, dropIfUnknown := uint16(first.byte()>>1), (first+1).byte() >= 128
-	if !b.settings.Dialect.ActionUBit {
+	if !b.actionUBit {
 		dropIfUnknown = body.word(int(due.start) + 1).entry().DropIfUnknown()
 	}
 	action.first, action.code, action.format, action.scope = first, code, roles.FormatPostStack, due.scope

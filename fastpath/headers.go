@@ -14,6 +14,8 @@ type header struct {
 
 // headers are those of one frame.
 type headers struct {
+	// The assembly needs a size of whole quadwords.
+	_     [0]uint64
 	all   [mostHeaders]header
 	count uint8
 }
@@ -28,11 +30,18 @@ func (b *burst) hasGap(i int) bool {
 }
 
 // headerCursor is a header's start, its next action and its end, as indexes from the top of the stack.
-type headerCursor struct{ start, next, end uint16 }
+type headerCursor struct{ start, next, end, _ uint16 }
 
 // readHeaders validates that of each sub-stack with the P bit, and gives the due ones their cursors.
 func (b *burst) readHeaders(frames set) {
-	for frames = b.readLoneHeaders(frames); frames != 0; frames = frames.rest() {
+	var lone set
+	if hasVectors && !b.hasHigh {
+		lone = readLoneHeadersAVX2(b, frames)
+	} else {
+		lone = b.readLoneHeaders(frames)
+	}
+	b.findDueHeaders(lone)
+	for frames &^= lone; frames != 0; frames = frames.rest() {
 		i := frames.first()
 		b.headers[i].count = 0
 		for pointers := b.pointers.of(i); pointers != 0; pointers = pointers.rest() {
@@ -51,30 +60,52 @@ func (b *burst) readHeaders(frames set) {
 	}
 }
 
-// readLoneHeaders serves the frames whose one header lies right after the stack, as its sub-stack
-// has no action to say otherwise, and is the first to run. It returns the others.
-func (b *burst) readLoneHeaders(frames set) (others set) {
-	const fixed, headerType = 0xff00ffff, 1
-	want := nas.Entry(b.settings.Dialect.FirstNibble)<<28 | headerType
-	others = frames&^b.dueSets[0] | frames&b.busy[0]
-	for rest := frames &^ others; rest != 0; rest = rest.rest() {
-		i := rest.first()
-		user, start := b.due[0][i].start, uint16(b.depth[i])
+// readLoneHeaders serves the frames whose one header lies right after the stack, as no action says otherwise,
+// and returns them. It leaves the cursor in the first layer.
+func (b *burst) readLoneHeaders(frames set) (lone set) {
+	for ; frames != 0; frames = frames.rest() {
+		i := frames.first()
+		pointers, start := b.pointers.of(i), uint16(b.depth[i])
 		top := b.body[i].word(int(start)).entry()
 		next, end := start+1, start+1+uint16(top>>16&0xff)
-		if b.pointers.of(i) != only(int(user)+1) || top&fixed != want || 4*uint32(end) > b.size[i] || !hasTailroom(b.frames[i]) {
-			others |= rest.lowest()
+		if pointers.rest() != 0 || top&headerFixed != b.headerTop || 4*uint32(end) > b.size[i] || !hasTailroom(b.frames[i]) || b.placesHeader(i) {
 			continue
 		}
 		for next < end {
 			next += uint16(postStackWords(b.body[i].word(int(next))))
 		}
-		others |= rest.lowest().when(next != end)
-		b.cursors[0][i], b.headerWords[i] = headerCursor{start, start + 1, end}, uint32(end-start)
-		b.headers[i].count, b.headers[i].all[0] = 1, header{0, end - start, user}
+		lone |= frames.lowest().when(next == end)
+		b.cursors[0][i], b.headerWords[i] = headerCursor{start: start, next: start + 1, end: end}, uint32(end-start)
+		b.headers[i].count, b.headers[i].all[0] = 1, header{0, end - start, uint8(pointers.first() - 1)}
 	}
-	b.withHeaders, b.dueHeaders[0] = b.withHeaders|frames&^others, b.dueHeaders[0]|frames&^others
-	return others
+	return lone
+}
+
+// headerFixed is all of a header's first word but its length.
+const headerFixed = 0xff00ffff
+
+// placesHeader reports whether a stack has the offset or the ordering opcode.
+func (b *burst) placesHeader(i int) bool {
+	for heads := b.heads.of(i); heads != 0; heads = heads.rest() {
+		if opcode := uint32(b.body[i].word(heads.first()).entry().Opcode()); opcode == b.placing[0] || opcode == b.placing[1] {
+			return true
+		}
+	}
+	return false
+}
+
+// findDueHeaders finds the layer in which each lone header runs, if it does.
+func (b *burst) findDueHeaders(frames set) {
+	b.withHeaders |= frames
+	for layer := 0; layer < mostDue && frames&b.dueSets[layer] != 0; layer++ {
+		var due set
+		for rest := frames & b.dueSets[layer]; rest != 0; rest = rest.rest() {
+			i := rest.first()
+			b.cursors[layer][i] = b.cursors[0][i]
+			due |= rest.lowest().when(b.due[layer][i].start == b.headers[i].all[0].lastUser)
+		}
+		b.dueHeaders[layer], frames = b.dueHeaders[layer]|due, frames&^due
+	}
 }
 
 // postStackWords returns the length of the action in a header that starts there.
@@ -102,7 +133,7 @@ func (b *burst) readHeader(i, start int) (cursor headerCursor, sound bool) {
 	}
 	b.headerWords[i] = uint32(s.headersEnd(0))
 	at := uint16(int(b.depth[i]) + offset)
-	return headerCursor{at, at + 1, at + uint16(len(words))}, true
+	return headerCursor{start: at, next: at + 1, end: at + uint16(len(words))}, true
 }
 
 // add reports false for a header that overlaps another, or is one too many.

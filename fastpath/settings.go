@@ -1,6 +1,7 @@
 package fastpath
 
 import (
+	"cmp"
 	"encoding/binary"
 	"math"
 	"slices"
@@ -31,6 +32,10 @@ type compiled struct {
 	reroute *boundAction
 	// hookFormats has the formats of each code whose action is an Encapsulator.
 	hookFormats [512]roles.Format
+	// headerTop is the first word of an empty post-stack header. placing has the opcodes that say where one lies or when it runs.
+	headerTop  nas.Entry
+	placing    [2]uint32
+	actionUBit bool
 	// unread marks the entries past the RLD.
 	unread set
 	// treatments is indexed by scope, format, the U bit and code.
@@ -123,6 +128,10 @@ func (c *compiled) compile(settings *roles.Settings) {
 		c.keeps[mode][lfib.Swap], c.keeps[mode][lfib.Pop], c.keeps[mode][lfib.PHP] = bottom, popped, popped
 	}
 	c.unread = ^set(0) << max(settings.RLD, 0)
+	const headerType = 1
+	dialect := settings.Dialect
+	c.headerTop, c.actionUBit = nas.Entry(dialect.FirstNibble)<<28|headerType, dialect.ActionUBit
+	c.placing = [2]uint32{uint32(dialect.OffsetOpcode), uint32(cmp.Or(dialect.OrderingOpcode, dialect.OffsetOpcode))}
 	c.compileActions()
 }
 

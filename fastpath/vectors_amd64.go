@@ -73,6 +73,11 @@ func terminateAVX2(b *burst, frames set) (ended, nested set)
 //go:noescape
 func findDueAVX2(b *burst, frames set) (others set)
 
+// readLoneHeadersAVX2 takes no tall stack.
+//
+//go:noescape
+func readLoneHeadersAVX2(b *burst, frames set) (lone set)
+
 //go:noescape
 func exposeAVX2(b *burst, frames set) (others set)
 
@@ -98,6 +103,9 @@ func takeRoutesAVX2(b *burst, frames set) (others set)
 
 //go:noescape
 func takeActionsAVX2(b *burst, frames set, layer *column[dueSubStack], r *round) (more, inB set)
+
+//go:noescape
+func takePostActionsAVX2(b *burst, frames set, layer *column[dueSubStack], cursors *[width]headerCursor, r *round) (more set)
 
 //go:noescape
 func withOpcodeAVX2(b *burst, frames set, opcode uint32) (same set)

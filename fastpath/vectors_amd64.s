@@ -3900,6 +3900,193 @@ joined2:
 	VZEROUPPER
 	RET
 
+// func readLoneHeadersAVX2(b *burst, frames set) (lone set)
+TEXT ·readLoneHeadersAVX2(SB), NOSPLIT, $8-24
+	MOVQ         b+0(FP), AX
+	MOVQ         $0, CX
+	MOVQ         CX, (SP)
+	VPBROADCASTD burst_compiled+compiled_placing+0(AX), Y0
+	VPBROADCASTD burst_compiled+compiled_placing+4(AX), Y1
+	MOVQ         frames+8(FP), CX
+
+frame2:
+	TZCNTQ    CX, DX
+	MOVQ      burst_packets+packets_body+0(AX)(DX*8), BX
+	TZCNTL    burst_stacks+stacks_pointers+entrySets_low+0(AX)(DX*4), SI
+	MOVL      burst_stacks+stacks_pointers+entrySets_low+0(AX)(DX*4), DI
+	BLSRQ     DI, DI
+	CMPQ      DI, $0
+	JNE       other3
+	VMOVDQU   32(BX)(SI*4), Y2
+	VPSLLD    $24, Y2, Y2
+	VPSRLD    $25, Y2, Y2
+	VPCMPEQD  Y0, Y2, Y3
+	VPCMPEQD  Y1, Y2, Y2
+	VPOR      Y2, Y3, Y2
+	VMOVMSKPS Y2, DI
+	SHLQ      $8, DI
+	VMOVDQU   (BX)(SI*4), Y2
+	VPSLLD    $24, Y2, Y2
+	VPSRLD    $25, Y2, Y2
+	VPCMPEQD  Y0, Y2, Y3
+	VPCMPEQD  Y1, Y2, Y2
+	VPOR      Y2, Y3, Y2
+	VMOVMSKPS Y2, R8
+	ORQ       R8, DI
+	SHLXQ     SI, DI, DI
+	TESTL     burst_stacks+stacks_heads+entrySets_low+0(AX)(DX*4), DI
+	JNE       other3
+	LEAQ      (DX)(DX*2), DI
+	LEAQ      burst_headers+0(AX)(DI*8), DI
+	SUBQ      $1, SI
+	MOVB      SI, headers_all+header_lastUser+0(DI)
+	MOVB      $1, headers_count+0(DI)
+	MOVQ      burst_frames+0(AX)(DX*8), SI
+	MOVWLZX   16(SI), R8
+	MOVL      burst_packets+packets_length+0(AX)(DX*4), R9
+	ADDQ      R9, R8
+	ADDQ      $48, R8
+	MOVWLZX   54(SI), SI
+	CMPQ      R8, SI
+	JHI       other3
+	MOVL      burst_packets+packets_depth+0(AX)(DX*4), SI
+	MOVBEL    (BX)(SI*4), R8
+	MOVBLZX   1(BX)(SI*4), R9
+	ADDQ      $1, R9
+	ANDL      $0xff00ffff, R8
+	CMPL      R8, burst_compiled+compiled_headerTop+0(AX)
+	JNE       other3
+	LEAQ      (SI)(R9*1), R8
+	LEAQ      1(SI), R10
+	RORXQ     $62, R8, R11
+	CMPL      R11, burst_packets+packets_size+0(AX)(DX*4)
+	JHI       other3
+	MOVL      R9, burst_duties+duties_headerWords+0(AX)(DX*4)
+	SHLQ      $16, R9
+	MOVL      R9, headers_all+header_offset+0(DI)
+	MOVQ      R8, DI
+	SHLQ      $16, DI
+	ORQ       R10, DI
+	SHLQ      $16, DI
+	ORQ       SI, DI
+	MOVQ      DI, burst_cursors+0(AX)(DX*8)
+	CMPQ      R10, R8
+	JEQ       next1
+
+action4:
+	MOVBLZX 1(BX)(R10*4), DX
+	ANDQ    $127, DX
+	ADDQ    $1, DX
+	ADDQ    DX, R10
+	CMPQ    R10, R8
+	JCS     action4
+	JNE     other3
+
+next1:
+	BLSRQ CX, CX
+	JNE   frame2
+	MOVQ  (SP), AX
+	ANDNQ frames+8(FP), AX, AX
+	MOVQ  AX, lone+16(FP)
+	VZEROUPPER
+	RET
+
+other3:
+	BLSIQ CX, DX
+	ORQ   DX, (SP)
+	JMP   next1
+
+// func takePostActionsAVX2(b *burst, frames set, layer *column[dueSubStack], cursors *[64]headerCursor, r *round) (more set)
+TEXT ·takePostActionsAVX2(SB), NOSPLIT, $8-48
+	MOVQ b+0(FP), AX
+	MOVQ $0, CX
+	MOVQ CX, (SP)
+	MOVQ frames+8(FP), CX
+
+frame2:
+	TZCNTQ  CX, DX
+	MOVQ    cursors+24(FP), BX
+	MOVQ    layer+16(FP), SI
+	MOVWLZX headerCursor_next+0(BX)(DX*8), DI
+	MOVWLZX headerCursor_end+0(BX)(DX*8), R8
+	CMPQ    DI, R8
+	JEQ     other3
+	MOVQ    burst_packets+packets_body+0(AX)(DX*8), R8
+	LEAQ    (DX)(DX*1), R9
+	LEAQ    burst_steps+0(AX)(R9*8), R9
+	LEAQ    (R8)(DI*4), R10
+	MOVQ    R10, step_first+0(R9)
+	MOVBLZX dueSubStack_start+0(SI)(DX*4), R11
+	MOVBLZX 7(R8)(R11*4), R8
+	SHLQ    $4, R8
+	MOVBLZX 1(R10), R11
+	CMPB    burst_compiled+compiled_actionUBit+0(AX), $0
+	CMOVQNE R11, R8
+	ANDQ    $128, R8
+	SHLQ    $2, R8
+	MOVBLZX (R10), R11
+	SHRQ    $1, R11
+	MOVBLZX dueSubStack_scope+0(SI)(DX*4), SI
+	ORQ     R11, R8
+	MOVQ    SI, R12
+	SHLQ    $12, R12
+	ORQ     R12, R8
+	MOVBLZX burst_compiled+compiled_treatments+3072(AX)(R8*1), R8
+	MOVB    R8, burst_interim+interim_sorts+0(AX)(DX*1)
+	SHLQ    $24, SI
+	ORQ     R11, SI
+	ORQ     $0x80000, SI
+	MOVL    SI, step_naming+0(R9)
+	MOVBLZX 1(R10), SI
+	ANDQ    $127, SI
+	ADDQ    $1, SI
+	MOVW    SI, step_words+0(R9)
+	ADDQ    SI, DI
+	MOVW    DI, headerCursor_next+0(BX)(DX*8)
+	MOVWLZX headerCursor_end+0(BX)(DX*8), BX
+	CMPQ    DI, BX
+	SETNE   burst_interim+interim_flags+0(AX)(DX*1)
+
+next1:
+	BLSRQ     CX, CX
+	JNE       frame2
+	MOVQ      (SP), CX
+	ANDNQ     frames+8(FP), CX, CX
+	VMOVDQU   burst_interim+interim_flags+32(AX), Y0
+	VPSLLD    $7, Y0, Y0
+	VPMOVMSKB Y0, DX
+	SHLQ      $32, DX
+	VMOVDQU   burst_interim+interim_flags+0(AX), Y0
+	VPSLLD    $7, Y0, Y0
+	VPMOVMSKB Y0, BX
+	ORQ       BX, DX
+	ANDQ      CX, DX
+	MOVQ      DX, more+40(FP)
+	MOVQ      r+32(FP), DX
+	MOVQ      $0, BX
+	VPXOR     X0, X0, X0
+
+kind4:
+	VPCMPEQB  burst_interim+interim_sorts+32(AX), Y0, Y1
+	VPMOVMSKB Y1, SI
+	SHLQ      $32, SI
+	VPCMPEQB  burst_interim+interim_sorts+0(AX), Y0, Y1
+	VPMOVMSKB Y1, DI
+	ORQ       DI, SI
+	ANDQ      CX, SI
+	ORQ       SI, (DX)(BX*8)
+	VPADDB    constant46<>+0(SB), Y0, Y0
+	ADDQ      $1, BX
+	XORQ      SI, CX
+	JNE       kind4
+	VZEROUPPER
+	RET
+
+other3:
+	BLSIQ CX, DX
+	ORQ   DX, (SP)
+	JMP   next1
+
 // func checkIPv4AVX2(b *burst, frames set) (others set, ipv6 set)
 TEXT ·checkIPv4AVX2(SB), NOSPLIT, $0-32
 	MOVQ b+0(FP), AX

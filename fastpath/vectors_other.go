@@ -12,7 +12,7 @@ const hasVectors = false
 // Only code under hasVectors names these, and the compiler drops that.
 var (
 	withShapeAVX2, findDueAVX2, exposeAVX2, checkIPv6AVX2, takeRoutesAVX2, takeSharesAVX2, pushPathsAVX2,
-	hashIPv4AVX2, hashIPv6AVX2, hashLabelledAVX2 func(*burst, set) set
+	readLoneHeadersAVX2, hashIPv4AVX2, hashIPv6AVX2, hashLabelledAVX2 func(*burst, set) set
 
 	scanStacksAVX2, walkAVX2, terminateAVX2, checkIPv4AVX2, locateHopByHopAVX2, swapOrPopAVX2, pushOntoStacksAVX2 func(*burst, set) (set, set)
 
@@ -27,6 +27,7 @@ var (
 	matchShortIPv4AVX2               func(*burst, set, *prefix.Table, uint32) set
 	withDSCPAVX2                     func(*burst, set, uint64) set
 	takeActionsAVX2                  func(*burst, set, *column[dueSubStack], *round) (set, set)
+	takePostActionsAVX2              func(*burst, set, *column[dueSubStack], *[width]headerCursor, *round) set
 	withOpcodeAVX2                   func(*burst, set, uint32) set
 	sieveAVX2                        func(*burst, set, *policy.Sieve) set
 	sendAVX2                         func(*burst, set, uint64)

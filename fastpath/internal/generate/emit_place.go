@@ -121,6 +121,9 @@ func (p place) index(i register) place { return p.element(0).after(i) }
 // after is the value of the same type that lies so many further on.
 func (p place) after(i register) place {
 	if size := p.size(); size > 8 {
+		if size%8 != 0 {
+			log.Panicf("the size of %s is no multiple of eight", p.typ)
+		}
 		return p.plus(i.times(size/8), 8)
 	}
 	return p.plus(i, p.size())

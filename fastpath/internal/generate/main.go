@@ -36,7 +36,7 @@ func main() {
 	loadPackages()
 	asm.ConstraintExpr("!purego")
 	for _, stage := range []func(){
-		trainRoutines, receiveRoutines, scanRoutines, lookupRoutines, alikeRoutines, stackRoutines, endRoutines, subStackRoutines,
+		trainRoutines, receiveRoutines, scanRoutines, lookupRoutines, alikeRoutines, stackRoutines, endRoutines, subStackRoutines, headerRoutines,
 		ipRoutines, matchRoutines, routeRoutines, actionRoutines, hashRoutines, balanceRoutines, swapRoutines, tunnelRoutines, policyRoutines, pushRoutines, sendRoutines,
 	} {
 		stage()
