@@ -24,7 +24,7 @@ func (b *burst) runShared(frames set, leaders *step, treated treatment) {
 		b.node.Actions[leaders.code].Runs.Add(b.trafficOf(frames))
 	case treated == unknown:
 		b.skipped, b.node.MNA.LastUnknown = b.skipped|frames, leaders.code
-	case treated == called:
+	case treated == called && b.bound[leaders.code].tracer == nil:
 		b.node.Actions[leaders.code].Runs.Add(b.trafficOf(frames))
 		if frames = b.runBatchAlike(frames, leaders, offset); frames != 0 {
 			b.callAlike(frames, leaders, offset)
@@ -34,6 +34,9 @@ func (b *burst) runShared(frames set, leaders *step, treated treatment) {
 			i := rest.first()
 			b.steps[i] = *leaders
 			b.steps[i].first = b.body[i] + offset
+		}
+		if treated == called {
+			b.node.Actions[leaders.code].Runs.Add(b.trafficOf(frames))
 		}
 		var r round
 		r[treated&7] = frames

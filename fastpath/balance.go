@@ -9,6 +9,9 @@ import (
 // balance chooses a leg for each frame whose way is a group.
 func (b *burst) balance() {
 	balanced := (b.byKind[adjacency.Balanced] | b.byKind[adjacency.Mixed]&^b.early) & b.live
+	for foreseen := b.hashed; foreseen != 0; foreseen = foreseen.rest() {
+		b.hashed &^= foreseen.lowest().when(b.requests[foreseen.first()].HasEntropy)
+	}
 	b.hash(balanced)
 	var others set
 	if frames := balanced | b.byKind[adjacency.Protected]&b.live; hasVectors && frames != 0 {
@@ -88,17 +91,25 @@ func (b *burst) chooseEarly(i int) {
 	b.early |= only(i)
 }
 
-// foreseeWay returns the next hop or path that a frame would take as things stand.
-func (b *burst) foreseeWay(i int) *lfib.Way {
-	way := b.wayOf(i)
-	if way.Group == nil {
-		return way
+// foreseeWay returns the index of the next hop or path that a frame would take as things stand.
+func (b *burst) foreseeWay(i int) uint32 {
+	shares := b.adjacency(i)
+	if shares.Kind >= adjacency.Protected && shares.Count != 0 && !b.requests[i&63].HasEntropy {
+		// The other frames are likely to ask too, and most keep this hash.
+		b.hash(b.byKind[adjacency.Balanced]&b.live | only(i))
+		if way := shares.Share(b.flow[i&63]).Way; b.wayKinds[way] != adjacency.Unusable {
+			return way
+		}
 	}
-	leg := b.pick(way.Group, b.flowHash(i))
+	group := b.wayOf(i).Group
+	if group == nil {
+		return b.wayIndex(i)
+	}
+	leg := b.pick(group, b.flowHash(i))
 	if leg == nil {
-		leg = way.Group.Hopeful(b.tables.Ways)
+		leg = group.Hopeful(b.tables.Ways)
 	}
-	return &b.tables.Ways[leg.Way]
+	return leg.Way
 }
 
 // markReroutes sets the no-further-reroute flag in frames that have been sent to a backup next hop.

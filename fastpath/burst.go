@@ -20,7 +20,8 @@
 //	actions.go      the actions, in stack order
 //	flags.go        those that are flags
 //	batch.go        those that need no call
-//	calls.go        those that do
+//	hops.go         those that write down the hop
+//	calls.go        those that need one
 //	balance.go      ECMP and backups
 //	edit.go         what the actions asked for, and headers that go
 //	swap.go         swap and pop
@@ -74,6 +75,7 @@ type burst struct {
 	calls    [2][width]roles.Call
 	outcomes [width]roles.Outcome
 	batch    datapath.Batch
+	hops     datapath.Hops
 	// steps are the actions of the round in hand, which lie in one layer of due. The alike have one for all.
 	steps      [width]step
 	sharedStep step
@@ -151,7 +153,10 @@ type reading struct {
 func newBurst(pipeline *roles.Pipeline) *burst {
 	b := &burst{pipeline: pipeline, rules: pipeline.Inside()}
 	b.node, b.harmless = b.rules.Node(), addressOf(b)
-	b.batch = datapath.Batch{Node: b.node, Entries: (*[width]nas.Entry)(b.action[:]), Lengths: (*[width]uint32)(b.length[:]), Requests: &b.requests}
+	b.batch = datapath.Batch{
+		Node: b.node, Entries: (*[width]nas.Entry)(b.action[:]), Lengths: (*[width]uint32)(b.length[:]), Requests: &b.requests, Exposed: b.exposed,
+	}
+	b.hops = datapath.Hops{Node: b.node, Requests: &b.requests}
 	b.onto.Reserve(0x10000 / 4)
 	for i := range len(b.calls) * width {
 		call := &b.calls[i/width][i%width]
@@ -252,6 +257,9 @@ func (b *burst) chooseWays() {
 func (b *burst) pushing() set {
 	return b.byKind[adjacency.Short] | b.byKind[adjacency.Long] | b.byKind[adjacency.Hashed]
 }
+
+// direct returns the frames whose way is one next hop.
+func (b *burst) direct() set { return b.byKind[adjacency.Plain] | b.pushing() }
 
 // rewrite takes the frames by what is done to them. The assembly sends most as it goes.
 func (b *burst) rewrite() {

@@ -12,7 +12,8 @@ type caller struct{ *burst }
 
 func frameOf(site *datapath.Site) int { return int(site.Packet & 63) }
 
-func (c caller) sub(i int) dueSubStack { return c.due[c.layer][c.describer(i)] }
+// running returns the sub-stack whose actions a frame has come to.
+func (b *burst) running(i int) dueSubStack { return b.due[b.layer][b.describer(i)] }
 
 func (c caller) Stack(site *datapath.Site) nas.Stack {
 	switch i := frameOf(site); {
@@ -28,42 +29,49 @@ func (c caller) Stack(site *datapath.Site) nas.Stack {
 func (c caller) InPort(site *datapath.Site) (uint16, bool) { return uint16(c.in[frameOf(site)]), true }
 
 func (c caller) OutPort(site *datapath.Site) (uint16, bool) {
-	switch i := frameOf(site); {
-	case c.wired.has(i):
-		return uint16(c.target[i]), true
-	case c.blackholed.has(i):
+	if c.blackholed.has(frameOf(site)) {
 		return 0, false
-	case c.adjacency(i).Kind-adjacency.Plain <= adjacency.Hashed-adjacency.Plain:
-		return c.adjacency(i).Port, true
-	default:
-		return c.foreseeWay(i).Port, true
 	}
+	return c.outPort(frameOf(site)), true
 }
 
-func (c caller) OutTTL(site *datapath.Site) uint8 {
-	switch i := frameOf(site); {
-	case !c.switched.has(i):
-		return max(c.body[i].entry().TTL(), 1) - 1
-	case !c.isPipe(c.handling[i].mode):
-	case c.foreseeWay(i).Path != nil:
+func (b *burst) outPort(i int) uint16 {
+	switch way := b.adjacency(i); {
+	case b.wired.has(i):
+		return uint16(b.target[i&63])
+	case way.Kind-adjacency.Plain <= adjacency.Hashed-adjacency.Plain:
+		return way.Port
+	}
+	return b.tables.Ways[b.foreseeWay(i)].Port
+}
+
+func (c caller) OutTTL(site *datapath.Site) uint8 { return c.outTTL(frameOf(site)) }
+
+func (b *burst) outTTL(i int) uint8 {
+	switch i &= 63; {
+	case !b.switched.has(i):
+		return max(b.body[i].entry().TTL(), 1) - 1
+	case !b.isPipe(b.handling[i].mode):
+	case b.tables.Ways[b.foreseeWay(i)].Path != nil:
 		return 255
-	case c.handling[i].op != lfib.Swap && c.reach[i] < c.depth[i]:
-		return c.body[i].word(int(c.reach[i])).entry().TTL()
+	case b.handling[i].op != lfib.Swap && b.reach[i] < b.depth[i]:
+		return b.body[i].word(int(b.reach[i])).entry().TTL()
 	}
-	return max(c.incoming[frameOf(site)].TTL(), 1) - 1
+	return max(b.incoming[i].TTL(), 1) - 1
 }
 
-// Final looks for a sub-stack that stays and is a copy of the action's.
-func (c caller) Final(site *datapath.Site) bool {
-	i := frameOf(site)
-	due, cut := c.sub(i), c.cut[i]
-	return uint32(due.start) < cut && (due.scope == nas.Select || cut >= c.depth[i] || !c.keepsCopy(i, due))
+func (c caller) Final(site *datapath.Site) bool { return c.isFinal(frameOf(site)) }
+
+// isFinal looks for a sub-stack that stays and is a copy of the action's.
+func (b *burst) isFinal(i int) bool {
+	due, cut := b.running(i), b.cut[i]
+	return uint32(due.start) < cut && (due.scope == nas.Select || cut >= b.depth[i] || !b.keepsCopy(i, due))
 }
 
-func (c caller) keepsCopy(i int, due dueSubStack) bool {
-	entries, dialect := c.entries(i), c.settings.Dialect
+func (b *burst) keepsCopy(i int, due dueSubStack) bool {
+	entries, dialect := b.entries(i), b.settings.Dialect
 	own := nas.SubStack(entries[due.start:][:entries.Span(int(due.start))])
-	for _, item := range entries[c.cut[i]:].Items() {
+	for _, item := range entries[b.cut[i]:].Items() {
 		if other := nas.SubStack(item); item.At(0).Label() == nas.LabelMNA && other.Scope() == due.scope &&
 			dialect.HasHeader(other) == dialect.HasHeader(own) && (!dialect.HasHeader(own) || dialect.Offset(other) == dialect.Offset(own)) {
 			return true
@@ -79,10 +87,17 @@ func (c caller) FlowHash(site *datapath.Site) uint32 {
 	return c.flowHash(frameOf(site))
 }
 
-func (c caller) Exposed(site *datapath.Site) bool {
-	i := frameOf(site)
-	start := uint32(c.sub(i).start)
-	return start > c.top[i] && start < c.reach[i]
+func (c caller) Exposed(site *datapath.Site) bool { return c.exposed(uint64(only(frameOf(site)))) != 0 }
+
+// exposed returns the frames that pop the label over their running sub-stack.
+func (b *burst) exposed(frames uint64) uint64 {
+	var found set
+	for rest := set(frames) & b.exposing; rest != 0; rest = rest.rest() {
+		i := rest.first()
+		start := uint32(b.running(i).start)
+		found |= rest.lowest().when(start > b.top[i]).when(start < b.reach[i])
+	}
+	return uint64(found)
 }
 
 func (c caller) NextHopUp(site *datapath.Site) bool {
@@ -111,7 +126,7 @@ func (c caller) Room(site *datapath.Site) (*datapath.Insertion, int) {
 	if insertion.Header = int(c.cursors[c.layer][c.describer(i)].start); !c.switched.has(i) {
 		return insertion, 0
 	}
-	way := c.foreseeWay(i)
+	way := &c.tables.Ways[c.foreseeWay(i)]
 	room := int(way.MTU) - int(c.size[i])
 	if way.Path != nil {
 		room -= way.Path.Growth

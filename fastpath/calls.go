@@ -39,6 +39,10 @@ const panicked roles.Outcome = 0xff
 func (b *burst) runCalls(frames set, pushing bool) {
 	for b.asked = true; frames != 0; {
 		first, others := &b.steps[frames.first()], set(0)
+		if traced := b.trace(frames, first, pushing); traced != 0 {
+			frames &^= traced
+			continue
+		}
 		all, entriesAt := b.callsFor(first)
 		if b.prepare(frames, addressOf(all), entriesAt, pushing)&sameCall != 0 {
 			others = b.namedOtherwise(frames, *first.word())

@@ -113,6 +113,7 @@ type boundAction struct {
 	burstEncapsulator roles.BurstEncapsulator
 	metered           datapath.Metered
 	batched           datapath.Batched
+	tracer            datapath.Tracer
 }
 
 func (c *compiled) compile(settings *roles.Settings) {
@@ -180,6 +181,7 @@ func (c *compiled) compileActions() {
 		bound.burstEncapsulator, _ = binding.Action.(roles.BurstEncapsulator)
 		bound.metered, _ = binding.Action.(datapath.Metered)
 		bound.batched, _ = binding.Action.(datapath.Batched)
+		bound.tracer, _ = binding.Action.(datapath.Tracer)
 		if bound.encapsulator != nil {
 			c.hookFormats[binding.Code] = bound.Formats
 		}

@@ -16,6 +16,8 @@ type Batch struct {
 	Entries  *[64]nas.Entry
 	Lengths  *[64]uint32
 	Requests *[64]Requests
+	// Exposed returns those of some packets for which roles.Call.Exposed holds.
+	Exposed func(packets uint64) uint64
 }
 
 // Batched is an action that can serve most packets without a roles.Call, which takes longer to fill in than they take.

@@ -82,7 +82,7 @@ func (t *ioam) export(c *roles.Call, option exportOption, pushing bool) roles.Ou
 		o.losses.SuppressedExports++
 		return roles.Done
 	}
-	trace := t.reserve(o, c)
+	trace := t.reserve(o, c.Now())
 	if trace == nil {
 		return roles.Done
 	}

@@ -1,8 +1,10 @@
 package actions
 
 import (
+	"encoding/binary"
 	"slices"
 
+	"github.com/mna-lsr/mna-lsr/internal/datapath"
 	"github.com/mna-lsr/mna-lsr/nas"
 	"github.com/mna-lsr/mna-lsr/roles"
 )
@@ -10,32 +12,30 @@ import (
 func (t *ioam) Encapsulate(c *roles.Call) roles.Outcome { return t.visit(c, true) }
 func (t *ioam) Run(c *roles.Call) roles.Outcome         { return t.visit(c, false) }
 
-func (t *ioam) EncapsulateBurst(calls []roles.Call, outcomes []roles.Outcome) {
-	t.visitAll(calls, outcomes, true)
-}
-
-func (t *ioam) RunBurst(calls []roles.Call, outcomes []roles.Outcome) {
-	t.visitAll(calls, outcomes, false)
-}
-
-// visitAll serves the usual traces that go on from here, and works out their time once.
-func (t *ioam) visitAll(calls []roles.Call, outcomes []roles.Outcome, pushing bool) {
-	if len(calls) == 0 {
-		return
-	}
-	time := timeOf(calls[0].Now())
-	for i := range calls {
-		c := &calls[i]
-		option := traceOption(c.PostStack.Extra())
-		if c.PostStack.Data()>>optionTypeShift == preallocatedTrace && len(option) >= optionHeader && t.serves(option.namespace()) {
-			if entry := option.usualEntry(); entry != nil && (pushing || c.ClaimTrace(preallocatedTrace) && !c.Final()) {
-				option.set(0, option.word(0)-sentWords)
-				t.fillUsual(entry, c, time)
-				continue
-			}
+// Trace serves the usual traces, and works out their time once.
+func (t *ioam) Trace(hops *datapath.Hops) (others uint64) {
+	const claim = preallocatedTrace + 1
+	time := timeOf(hops.Node.Now())
+	for packets := hops.Packets; packets != 0; packets &= packets - 1 {
+		i := datapath.FirstOf(packets)
+		hop, claimed := &hops.All[i], &hops.Requests[i].Trace
+		action := hop.Action()
+		option := traceOption(action.Extra())
+		end := option.usualEnd()
+		if end == 0 || action.Data()>>optionTypeShift != preallocatedTrace || !t.serves(option.namespace()) || *claimed > claim && !hops.Pushing {
+			others |= 1 << i
+			continue
 		}
-		outcomes[i] = t.visit(c, pushing)
+		if !hops.Pushing {
+			*claimed = claim
+		}
+		option.set(0, option.word(0)-sentWords)
+		t.fillUsual((*[sentWords][4]byte)(option[end-sentWords:]), hop, time)
 	}
+	for final := hops.Final &^ others; final != 0; final &= final - 1 {
+		t.record(hops.Node.Worker, hops.Node.Now(), traceOption(hops.All[datapath.FirstOf(final)].Action().Extra()))
+	}
+	return others
 }
 
 func (t *ioam) visit(c *roles.Call, pushing bool) roles.Outcome {
@@ -51,8 +51,9 @@ func (t *ioam) visit(c *roles.Call, pushing bool) roles.Outcome {
 	case !option.isValid(optionType):
 		return roles.Failed
 	case optionType == preallocatedTrace:
-		t.addPreallocated(c, option)
-		t.recordIfFinal(c, option)
+		if t.addPreallocated(c, option); c.Final() {
+			t.record(c.Worker, c.Now(), option)
+		}
 	case pushing:
 		t.startIncremental(c, option)
 	case c.Final():
@@ -63,14 +64,16 @@ func (t *ioam) visit(c *roles.Call, pushing bool) roles.Outcome {
 	return roles.Done
 }
 
-// usualEntry returns the room for the next entry of a valid pre-allocated trace of the type that a path sends, or nil.
-func (o traceOption) usualEntry() *[sentWords][4]byte {
+// usualEnd returns where the room for the next entry ends in a valid pre-allocated trace of the type that a path sends, or zero.
+func (o traceOption) usualEnd() int {
 	const nodeLenAndOverflow = 31<<nodeLenShift | overflowFlag
-	end := optionHeader + o.remaining()
-	if o.fields() != sentFields || o.word(0)&nodeLenAndOverflow != sentWords<<nodeLenShift || end < optionHeader+sentWords || end > len(o) {
-		return nil
+	if len(o) < optionHeader || o.fields() != sentFields || o.word(0)&nodeLenAndOverflow != sentWords<<nodeLenShift {
+		return 0
 	}
-	return (*[sentWords][4]byte)(o[end-sentWords:])
+	if end := optionHeader + o.remaining(); end >= optionHeader+sentWords && end <= len(o) {
+		return end
+	}
+	return 0
 }
 
 // timeOf returns the two words of a time: seconds and microseconds.
@@ -80,23 +83,22 @@ func timeOf(now int64) uint64 {
 }
 
 // fillUsual writes the TTL with which the packet leaves, as RFC 9197 §4.4.2.1 asks.
-func (t *ioam) fillUsual(entry *[sentWords][4]byte, c *roles.Call, time uint64) {
-	in, out := portsOf(c)
-	words := nas.Stack(entry[:])
-	words.Set(0, nas.Entry(c.OutTTL())<<24|nas.Entry(t.nodeID))
-	words.Set(1, nas.Entry(in)<<16|nas.Entry(out))
-	words.Set(2, nas.Entry(time>>32))
-	words.Set(3, nas.Entry(time))
+func (t *ioam) fillUsual(entry *[sentWords][4]byte, hop *datapath.Hop, time uint64) {
+	bytes := nas.Stack(entry[:]).Bytes()
+	binary.BigEndian.PutUint64(bytes, uint64(hop.OutTTL)<<56|uint64(t.nodeID)<<32|uint64(hop.InPort)<<16|uint64(hop.OutPort))
+	binary.BigEndian.PutUint64(bytes[8:], time)
 }
 
 // fill writes the node's entry of a trace type.
 func (t *ioam) fill(entry nas.Stack, fields uint32, c *roles.Call) {
+	hop := datapath.Hop{OutTTL: c.OutTTL()}
+	hop.InPort, hop.OutPort = portsOf(c)
 	if fields == sentFields {
-		t.fillUsual((*[sentWords][4]byte)(entry), c, timeOf(c.Now()))
+		t.fillUsual((*[sentWords][4]byte)(entry), &hop, timeOf(c.Now()))
 		return
 	}
 	var usual [sentWords][4]byte
-	t.fillUsual(&usual, c, timeOf(c.Now()))
+	t.fillUsual(&usual, &hop, timeOf(c.Now()))
 	words := traceOption(usual[:])
 	data := nodeData{words.word(0), words.word(1), words.word(2), words.word(3)}
 	data.write(entry, fields)
@@ -137,7 +139,7 @@ func (t *ioam) addIncremental(c *roles.Call, option traceOption) {
 // endIncremental adds the egress's entry to the record only, as the option leaves the packet here.
 func (t *ioam) endIncremental(c *roles.Call, option traceOption) {
 	o := &t.outlets[c.Worker]
-	trace := t.reserve(o, c)
+	trace := t.reserve(o, c.Now())
 	if trace == nil {
 		return
 	}
@@ -154,25 +156,23 @@ func (t *ioam) endIncremental(c *roles.Call, option traceOption) {
 	o.traces.commit()
 }
 
-func (t *ioam) recordIfFinal(c *roles.Call, option traceOption) {
-	if !c.Final() {
-		return
-	}
-	o := &t.outlets[c.Worker]
-	if trace := t.reserve(o, c); trace != nil {
+// record takes a pre-allocated trace.
+func (t *ioam) record(worker int, now int64, option traceOption) {
+	o := &t.outlets[worker]
+	if trace := t.reserve(o, now); trace != nil {
 		trace.first, trace.length = optionHeader+option.remaining(), copy(trace.words[:], option)
 		o.traces.commit()
 	}
 }
 
 // reserve starts a record, or counts its loss and returns nil.
-func (t *ioam) reserve(o *outlet, c *roles.Call) *Trace {
+func (t *ioam) reserve(o *outlet, now int64) *Trace {
 	trace := o.traces.reserve()
 	if trace == nil {
 		o.losses.Traces++
 		return nil
 	}
-	trace.Origin, trace.Time, trace.Export = t.origin, c.Now(), Export{}
+	trace.Origin, trace.Time, trace.Export = t.origin, now, Export{}
 	return trace
 }
 

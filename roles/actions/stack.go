@@ -3,6 +3,7 @@ package actions
 import (
 	"errors"
 
+	"github.com/mna-lsr/mna-lsr/internal/datapath"
 	"github.com/mna-lsr/mna-lsr/nas"
 	"github.com/mna-lsr/mna-lsr/roles"
 )
@@ -64,4 +65,25 @@ func (stack) Run(c *roles.Call) roles.Outcome {
 	}
 	c.Lift(move)
 	return roles.Done
+}
+
+// RunBatch serves the packets that only move labels.
+func (stack) RunBatch(batch *datapath.Batch) (others uint64) {
+	var moving uint64
+	exposed := batch.Exposed(batch.Packets)
+	for packets := batch.Packets; packets != 0; packets &= packets - 1 {
+		i := datapath.FirstOf(packets)
+		entry, asked := batch.Entries[i], &batch.Requests[i]
+		pop, move := labelCounts(entry.DataC(), false)
+		if batch.InFormatB>>i&1 != 0 {
+			pop, move = labelCounts(entry.DataB(), true)
+		}
+		if entry.NAL() != 0 || pop != 0 || move == 0 || asked.Lift != 0 {
+			others |= 1 << i
+			continue
+		}
+		asked.Lift, moving = uint8(move)*uint8(exposed>>i&1), moving|1<<i
+	}
+	batch.Node.Editing |= moving & exposed
+	return others
 }

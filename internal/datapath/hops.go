@@ -1,0 +1,38 @@
+package datapath
+
+import (
+	"unsafe"
+
+	"github.com/mna-lsr/mna-lsr/nas"
+)
+
+// Hops is the packets that have come to a post-stack action with one opcode, and what the node knows of each one's hop.
+type Hops struct {
+	Node *Node
+	// Pushing says that the node has just pushed the action.
+	Pushing bool
+	// Packets has the bit of each one's index in the arrays. Final has it where roles.Call.Final holds.
+	Packets, Final uint64
+	All            [64]Hop
+	Requests       *[64]Requests
+}
+
+// Hop has the answers of the roles.Call methods with its fields' names.
+type Hop struct {
+	// First is the address of the action, which has so many Words.
+	First           uintptr
+	InPort, OutPort uint16
+	Words, OutTTL   uint8
+}
+
+// Action returns the words in place.
+//
+//go:nocheckptr
+func (h *Hop) Action() nas.PostAction { return (*[256][4]byte)(unsafe.Add(nil, h.First))[:h.Words] }
+
+// Tracer is an action that writes down hops, and can do so for most packets without a roles.Call.
+// It neither claims a slice nor asks for a flow's hash.
+type Tracer interface {
+	// Trace does what Run or Encapsulate would for the packets that it can, whose outcome is Done. It returns the others.
+	Trace(*Hops) (others uint64)
+}
