@@ -34,12 +34,12 @@ func (b *burst) meterTime() int64 {
 func (b *burst) meterPaths(frames set) {
 	for ; frames != 0; frames = frames.rest() {
 		i := frames.firstAtOnce()
-		layout, meter := b.push(i).ForMeter, &b.node.Meters[b.wayIndex(i)%datapath.PathMeters]
+		counted, meter := b.push(i).ForMeter, &b.node.Meters[b.wayIndex(i)%datapath.PathMeters]
 		switch {
-		case meter.For != layout:
+		case meter.For != counted:
 			b.unmetered, b.closed[i] = b.unmetered|only(i), addressOf(meter)
-		case b.meter(i, meter, layout):
-			b.path[i], b.hooked = addressOf(layout), b.hooked&^only(i)
+		case b.meter(i, meter, &counted.Layout):
+			b.path[i] = addressOf(counted)
 		}
 	}
 }
@@ -49,7 +49,7 @@ func (b *burst) meter(i int, meter *datapath.Meter, layout *adjacency.Layout) bo
 	i &= 63
 	pushed := 4 * int(layout.Words)
 	// The frame may have come in a slice, or may yet be dropped for want of room.
-	if b.requests[i].Sliced || b.headroom(i) < pushed+overshoot {
+	if b.requests[i].Sliced || !b.hasRoomFor(i, pushed) {
 		return false
 	}
 	if !meter.Count(b.node.Now(), max(int(b.adjacency(i).HeaderLength)+pushed+int(b.total[i]), shortestFrame)) {
@@ -72,7 +72,7 @@ func (b *burst) openMeters(frames set) {
 func (b *burst) openMeter(path *adjacency.Push) bool {
 	meter := &b.opening
 	*meter = datapath.Meter{Until: b.node.Now() + datapath.MeterLife - 1, Tokens: &b.noTokens, For: path.ForMeter}
-	for _, hook := range path.Hooks {
+	for _, hook := range path.MeteredHooks() {
 		action := nas.Action{Entries: path.Word(int(hook.At)), FormatB: hook.InFormatB}
 		if b.hookFormats[hook.Code]>>hook.Format&1 == 0 || !b.bound[hook.Code].metered.OpenMeter(meter, b.node, action) {
 			return false

@@ -66,7 +66,9 @@ func (b *burst) applyPolicies(frames set) {
 			tally.Counts[policy.TooLong]++
 		case tally.Sample():
 			b.varied |= only(i)
-			if variant.Hooked || variant.Metered && !b.meter(i, &b.node.Meters[datapath.PathMeters+b.policy[i]], &variant.Layout) {
+			if variant.Metered && b.meter(i, &b.node.Meters[datapath.PathMeters+b.policy[i]], &variant.Layout) {
+				b.path[i] = addressOf(variant.Push.ForMeter)
+			} else if variant.Metered || variant.Hooked {
 				b.path[i] = addressOf(variant.Push)
 			}
 		}

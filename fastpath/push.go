@@ -13,31 +13,32 @@ func (b *burst) stampOf(i int, under nas.Entry) nas.Entry {
 // pushOntoPayloads takes frames that are known to fit their way.
 func (b *burst) pushOntoPayloads(frames set) {
 	var hashing, metered set
-	for rest := frames; rest != 0; rest = rest.rest() {
-		i, bit := rest.first(), rest.lowest()
-		if b.varied&bit == 0 {
-			path := b.adjacency(i).Push()
-			b.path[i], metered = addressOf(path), metered|bit.when(path.Hooked && path.ForMeter != nil)
-		}
-		hashing, b.hooked = hashing|bit.when(b.layout(i).Hashed), b.hooked|bit.when(b.layout(i).Hooked)
+	for rest := frames &^ b.varied; rest != 0; rest = rest.rest() {
+		path := b.adjacency(rest.first()).Push()
+		b.path[rest.first()], metered = addressOf(path), metered|rest.lowest().when(path.ForMeter != nil)
 	}
 	b.meterPaths(metered)
+	for rest := frames; rest != 0; rest = rest.rest() {
+		path, bit := b.layout(rest.first()), rest.lowest()
+		hashing, b.hooked = hashing|bit.when(path.Hashed), b.hooked|bit.when(path.Hooked)
+	}
 	for rest := hashing & b.circuits &^ b.hashed; rest != 0; rest = rest.rest() {
 		i := rest.first()
 		b.flow[i], b.hashed = b.circuitHash(b.body[i].bytes(int(b.size[i]))), b.hashed|rest.lowest()
 	}
-	if b.hash(hashing); hasVectors && frames != 0 {
-		frames = pushPathsAVX2(b, frames)
-	}
+	b.hash(hashing)
 	b.pushPaths(frames)
 }
 
 // pushPaths writes each frame's path with its way's last label.
 func (b *burst) pushPaths(frames set) {
+	if hasVectors && frames != 0 {
+		frames = pushPathsAVX2(b, frames)
+	}
 	for ; frames != 0; frames = frames.rest() {
 		i := frames.first()
 		if path := b.layout(i); b.makeRoom(i, 4*int(path.Words)) {
-			fills := adjacency.FillsOf(b.stampOf(i, b.stamp[i]), b.adjacency(i).LastLabel(b.out[i]), adjacency.EntropyLabel(b.flow[i]))
+			fills := adjacency.FillsOf(b.stampOf(i, b.stamp[i]), b.adjacency(i).LastLabel(b.out[i]), b.flow[i])
 			fills.SetMarks(b.marks[i])
 			if b.headroom(i) < 4*int(path.Words)+overshoot {
 				path.WriteExactly(b.body[i].word(-int(path.Words)).words(int(path.Words)), &fills)

@@ -8,7 +8,8 @@ import (
 // pushOntoStacks swaps or pops, and pushes a path over what is left (§7.1). It returns the frames with nothing left.
 func (b *burst) pushOntoStacks(frames set) (bare set) {
 	copying := b.locateHopByHop(frames)
-	if short := frames & b.byKind[adjacency.Short] &^ b.withHeaders; hasVectors && short != 0 {
+	unread := b.mayGoUnread(copying & b.withHeaders)
+	if short := frames & b.byKind[adjacency.Short] &^ unread; hasVectors && short != 0 {
 		var others set
 		others, bare = pushOntoStacksAVX2(b, short)
 		b.live &^= short &^ others &^ bare
@@ -26,13 +27,14 @@ func (b *burst) pushOntoStacks(frames set) (bare set) {
 		} else if b.incoming[i].TTL() <= 1 {
 			b.leave(bit)
 		}
-		merging, hashing = merging|bit.when(!path.Bare), hashing|bit.when(path.Hashed || path.Hooked)
+		merging, hashing = merging|bit.when(!path.Bare), hashing|bit.when(path.NeedsHash())
 	}
 	b.tunnelled = frames & b.live &^ bare
 	b.hash(hashing & b.tunnelled)
 	copying &= b.tunnelled
-	uncopied, unplaced := b.pushCopies(copying &^ merging &^ b.withHeaders)
-	planned := copying&b.withHeaders | unplaced | b.pushMerges(copying&merging&^b.withHeaders) | b.pushAsLaidOut(b.tunnelled&^copying|uncopied)
+	planned := copying & (unread | merging&b.withHeaders)
+	uncopied, unplaced := b.pushCopies(copying &^ merging &^ planned)
+	planned |= unplaced | b.pushMerges(copying&merging&^planned) | b.pushAsLaidOut(b.tunnelled&^copying|uncopied)
 	for ; planned != 0; planned = planned.rest() {
 		if !b.pushPlanned(planned.first()) {
 			b.leave(planned.lowest())
@@ -56,6 +58,16 @@ func (b *burst) locateHopByHop(frames set) (found set) {
 	return found
 }
 
+// mayGoUnread returns the frames whose headers the path may put out of a node's reach.
+func (b *burst) mayGoUnread(frames set) (unread set) {
+	for ; frames != 0; frames = frames.rest() {
+		i := frames.first()
+		words := int(b.depth[i]-b.cut[i]) + int(b.headersOf(i).lastHeaderEnd())
+		unread |= frames.lowest().when(!b.adjacency(i).Push().ReadsHeaders(words, int(b.hopByHopLength[i])))
+	}
+	return unread
+}
+
 // fits reports whether so many bytes can go over a frame's new top, where that lies.
 func fits(f *Frame, way *adjacency.Adjacency, top address, size, bytes int) bool {
 	return size+bytes <= int(way.MTU) && int(top-address(f.Buffer)) >= bytes+overshoot
@@ -63,20 +75,28 @@ func fits(f *Frame, way *adjacency.Adjacency, top address, size, bytes int) bool
 
 // pushAsLaidOut serves the frames that change nothing of their path but S. It returns the others.
 func (b *burst) pushAsLaidOut(frames set) (others set) {
+	var metered, hooked set
 	for rest := frames; rest != 0; rest = rest.rest() {
-		i, bit := rest.first(), rest.lowest()
+		i, bit := rest.firstAtOnce(), rest.lowest()
 		path := b.push(i)
 		top, size := b.rest(i)
 		if path.Words != path.Depth || path.FlowLabel || !fits(b.frames[i], b.adjacency(i), top, size, 4*int(path.Depth)) {
 			others |= bit
 			continue
 		}
-		b.hooked |= bit.when(path.Hooked)
-		b.beneath[i], b.body[i], b.size[i] = b.depth[i]-b.cut[i], top-4*address(path.Words), uint32(size)+4*uint32(path.Words)
 		under := b.newTop(i, top.entry())
 		top.setEntry(under)
-		writePath(top, &path.Layout, adjacency.FillsOf(b.stampOf(i, under), path.LastLabel, adjacency.EntropyLabel(b.flow[i])))
-		(top - 4).setEntry((top - 4).entry() &^ bottom)
+		// What is left is a payload like any other.
+		b.setPayload(i, top, size, under&nas.MaskTCTTL)
+		b.beneath[i], b.out[i], metered = b.depth[i]-b.cut[i], path.LastLabel, metered|bit.when(path.ForMeter != nil)
 	}
+	frames &^= others
+	b.meterPaths(metered)
+	for b.pushPaths(frames); frames != 0; frames = frames.rest() {
+		i := frames.first()
+		(b.payload[i] - 4).setEntry((b.payload[i] - 4).entry() &^ bottom)
+		hooked |= frames.lowest().when(b.layout(i).Hooked)
+	}
+	b.hooked |= hooked
 	return others
 }

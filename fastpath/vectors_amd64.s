@@ -7370,6 +7370,11 @@ group3:
 	VPSLLD      $12, Z0, Z0
 	VPSHUFB     constant5<>+0(SB), Z0, Z0
 	VMOVDQU32   Z0, burst_interim+interim_unchanged+0(AX)(DX*4)
+	VMOVDQU32   burst_packets+packets_flow+0(AX)(DX*4), Z0
+	VPSLLD      $13, Z0, Z0
+	VPANDD.BCST constant84<>+0(SB), Z0, Z0
+	VPSHUFB     constant5<>+0(SB), Z0, Z0
+	VMOVDQU32   Z0, burst_interim+interim_piped+0(AX)(DX*4)
 	MOVQ        $-65536, BX
 	SHLXQ       DX, BX, DX
 	ANDQ        DX, CX
@@ -7395,16 +7400,21 @@ group4:
 	VPSRLD   $20, Y0, Y1
 	VPSLLD   $12, Y0, Y0
 	VPOR     Y0, Y1, Y0
-	VPMULUDQ constant84<>+0(SB), Y0, Y1
+	VPMULUDQ constant85<>+0(SB), Y0, Y1
 	VPSRLQ   $32, Y0, Y0
-	VPMULUDQ constant84<>+0(SB), Y0, Y0
+	VPMULUDQ constant85<>+0(SB), Y0, Y0
 	VPSRLQ   $32, Y1, Y1
-	VPAND    constant85<>+0(SB), Y0, Y0
+	VPAND    constant86<>+0(SB), Y0, Y0
 	VPOR     Y0, Y1, Y0
 	VPADDD   constant83<>+0(SB), Y0, Y0
 	VPSLLD   $12, Y0, Y0
 	VPSHUFB  constant19<>+0(SB), Y0, Y0
 	VMOVDQU  Y0, burst_interim+interim_unchanged+0(AX)(DX*4)
+	VMOVDQU  burst_packets+packets_flow+0(AX)(DX*4), Y0
+	VPSLLD   $13, Y0, Y0
+	VPAND    constant84<>+0(SB), Y0, Y0
+	VPSHUFB  constant19<>+0(SB), Y0, Y0
+	VMOVDQU  Y0, burst_interim+interim_piped+0(AX)(DX*4)
 	MOVQ     $-256, BX
 	SHLXQ    DX, BX, DX
 	ANDQ     DX, CX
@@ -7414,16 +7424,18 @@ joined2:
 	MOVQ frames+8(FP), CX
 
 frame6:
-	TZCNTQ       CX, DX
-	MOVQ         burst_packets+packets_path+0(AX)(DX*8), BX
-	MOVQ         burst_packets+packets_body+0(AX)(DX*8), SI
-	MOVL         burst_packets+packets_size+0(AX)(DX*4), DI
-	MOVWLZX      48(BX), R8
-	NEGQ         R8
-	LEAQ         -32(SI)(R8*4), R8
-	MOVQ         burst_frames+0(AX)(DX*8), R9
-	CMPQ         R8, (R9)
-	JCS          other7
+	TZCNTQ  CX, DX
+	MOVQ    burst_packets+packets_path+0(AX)(DX*8), BX
+	MOVQ    burst_packets+packets_body+0(AX)(DX*8), SI
+	MOVL    burst_packets+packets_size+0(AX)(DX*4), DI
+	MOVWLZX 48(BX), R8
+	NEGQ    R8
+	LEAQ    -32(SI)(R8*4), R8
+	MOVQ    burst_frames+0(AX)(DX*8), R9
+	CMPQ    R8, (R9)
+	JCS     tight9
+
+roomy8:
 	MOVL         burst_packets+packets_way+0(AX)(DX*4), R8
 	ADDQ         burst_ways+0(AX), R8
 	VPBROADCASTD burst_interim+interim_given+0(AX)(DX*4), Y0
@@ -7431,11 +7443,13 @@ frame6:
 	VPAND        Y1, Y0, Y0
 	VPBROADCASTD 36(R8), Y1
 	VPOR         Y1, Y0, Y0
-	VPAND        constant86<>+0(SB), Y0, Y0
+	VPAND        constant87<>+0(SB), Y0, Y0
 	VPBROADCASTD burst_interim+interim_unchanged+0(AX)(DX*4), Y1
 	VPBLENDD     $8, Y1, Y0, Y0
 	VPBROADCASTD burst_packets+packets_marks+0(AX)(DX*4), Y1
 	VPBLENDD     $16, Y1, Y0, Y0
+	VPBROADCASTD burst_interim+interim_piped+0(AX)(DX*4), Y1
+	VPBLENDD     $32, Y1, Y0, Y0
 	MOVWLZX      48(BX), R8
 	SHLQ         $2, R8
 	VPMOVZXBD    32(BX), Y1
@@ -7445,9 +7459,9 @@ frame6:
 	ADDQ         R8, DI
 	SUBQ         R8, SI
 	CMPQ         R8, $32
-	JHI          upper9
+	JHI          upper11
 
-written8:
+written10:
 	MOVQ SI, burst_packets+packets_body+0(AX)(DX*8)
 	MOVL DI, burst_packets+packets_size+0(AX)(DX*4)
 
@@ -7462,10 +7476,26 @@ other7:
 	ORQ   DX, others+16(FP)
 	JMP   next5
 
-upper9:
+tight9:
+	MOVWLZX 48(BX), R8
+	MOVQ    SI, R9
+	MOVQ    burst_frames+0(AX)(DX*8), R10
+	SUBQ    (R10), R9
+	RORXQ   $62, R8, R10
+	ADDQ    $22, R10
+	CMPQ    R9, R10
+	JCS     other7
+	ADDQ    $7, R8
+	ANDQ    $-8, R8
+	RORXQ   $62, R8, R8
+	CMPQ    R9, R8
+	JCS     other7
+	JMP     roomy8
+
+upper11:
 	MOVQ 40(BX), BX
 
-block10:
+block12:
 	SUBQ      $32, R8
 	VPMOVZXBD 32(BX), Y1
 	VPERMD    Y0, Y1, Y1
@@ -7473,8 +7503,8 @@ block10:
 	VMOVDQU   Y1, -32(SI)(R8*1)
 	ADDQ      $40, BX
 	CMPQ      R8, $32
-	JHI       block10
-	JMP       written8
+	JHI       block12
+	JMP       written10
 
 DATA constant81<>+0(SB)/8, $0x000ffff0000ffff0
 DATA constant81<>+8(SB)/8, $0x000ffff0000ffff0
@@ -7502,23 +7532,29 @@ DATA constant83<>+16(SB)/8, $0x0000001000000010
 DATA constant83<>+24(SB)/8, $0x0000001000000010
 GLOBL constant83<>(SB), RODATA|NOPTR, $32
 
-DATA constant84<>+0(SB)/8, $0x000ffff0000ffff0
-DATA constant84<>+8(SB)/8, $0x000ffff0000ffff0
-DATA constant84<>+16(SB)/8, $0x000ffff0000ffff0
-DATA constant84<>+24(SB)/8, $0x000ffff0000ffff0
+DATA constant84<>+0(SB)/8, $0x01ffe00001ffe000
+DATA constant84<>+8(SB)/8, $0x01ffe00001ffe000
+DATA constant84<>+16(SB)/8, $0x01ffe00001ffe000
+DATA constant84<>+24(SB)/8, $0x01ffe00001ffe000
 GLOBL constant84<>(SB), RODATA|NOPTR, $32
 
-DATA constant85<>+0(SB)/8, $0xffffffff00000000
-DATA constant85<>+8(SB)/8, $0xffffffff00000000
-DATA constant85<>+16(SB)/8, $0xffffffff00000000
-DATA constant85<>+24(SB)/8, $0xffffffff00000000
+DATA constant85<>+0(SB)/8, $0x000ffff0000ffff0
+DATA constant85<>+8(SB)/8, $0x000ffff0000ffff0
+DATA constant85<>+16(SB)/8, $0x000ffff0000ffff0
+DATA constant85<>+24(SB)/8, $0x000ffff0000ffff0
 GLOBL constant85<>(SB), RODATA|NOPTR, $32
 
-DATA constant86<>+0(SB)/8, $0xff0e000000000000
-DATA constant86<>+8(SB)/8, $0x00000000fffeffff
-DATA constant86<>+16(SB)/8, $0x0000000000000000
-DATA constant86<>+24(SB)/8, $0x0000000000000000
+DATA constant86<>+0(SB)/8, $0xffffffff00000000
+DATA constant86<>+8(SB)/8, $0xffffffff00000000
+DATA constant86<>+16(SB)/8, $0xffffffff00000000
+DATA constant86<>+24(SB)/8, $0xffffffff00000000
 GLOBL constant86<>(SB), RODATA|NOPTR, $32
+
+DATA constant87<>+0(SB)/8, $0xff0e000000000000
+DATA constant87<>+8(SB)/8, $0x00000000fffeffff
+DATA constant87<>+16(SB)/8, $0x0000000000000000
+DATA constant87<>+24(SB)/8, $0x0000000000000000
+GLOBL constant87<>(SB), RODATA|NOPTR, $32
 
 // func sendUnderLabelsAVX2(b *burst, frames set, ttlWord int) (others set)
 TEXT ·sendUnderLabelsAVX2(SB), NOSPLIT, $8-32
@@ -7570,7 +7606,7 @@ group4:
 	JNE     group4
 
 joined2:
-	LEAQ   constant87<>+0(SB), SI
+	LEAQ   constant88<>+0(SB), SI
 	MOVQ   frames+8(FP), DI
 	TZCNTQ DI, R8
 	MOVL   burst_packets+packets_way+0(AX)(R8*4), R9
@@ -7637,27 +7673,27 @@ pad9:
 	MOVQ    $60, R14
 	JMP     padded8
 
-DATA constant87<>+0(SB)/8, $0x0000000000000000
-DATA constant87<>+8(SB)/8, $0x0000000000000000
-DATA constant87<>+16(SB)/8, $0x0000000000000000
-DATA constant87<>+24(SB)/8, $0xfffeffff00000000
-DATA constant87<>+32(SB)/8, $0x0000000000000000
-DATA constant87<>+40(SB)/8, $0x0000000000000000
-DATA constant87<>+48(SB)/8, $0x0000000000000000
-DATA constant87<>+56(SB)/8, $0xfffeffff00000000
-DATA constant87<>+64(SB)/8, $0x0000000000000000
-DATA constant87<>+72(SB)/8, $0x0000000000000000
-DATA constant87<>+80(SB)/8, $0x0000000000000000
-DATA constant87<>+88(SB)/8, $0xfffeffffff0e0000
-DATA constant87<>+96(SB)/8, $0x0000000000000000
-DATA constant87<>+104(SB)/8, $0x0000000000000000
-DATA constant87<>+112(SB)/8, $0xff0e000000000000
-DATA constant87<>+120(SB)/8, $0xfffeffffff0e0000
-DATA constant87<>+128(SB)/8, $0x0000000000000000
-DATA constant87<>+136(SB)/8, $0x0000000000000000
-DATA constant87<>+144(SB)/8, $0xff0e0000ff0e0000
-DATA constant87<>+152(SB)/8, $0xfffeffffff0e0000
-GLOBL constant87<>(SB), RODATA|NOPTR, $160
+DATA constant88<>+0(SB)/8, $0x0000000000000000
+DATA constant88<>+8(SB)/8, $0x0000000000000000
+DATA constant88<>+16(SB)/8, $0x0000000000000000
+DATA constant88<>+24(SB)/8, $0xfffeffff00000000
+DATA constant88<>+32(SB)/8, $0x0000000000000000
+DATA constant88<>+40(SB)/8, $0x0000000000000000
+DATA constant88<>+48(SB)/8, $0x0000000000000000
+DATA constant88<>+56(SB)/8, $0xfffeffff00000000
+DATA constant88<>+64(SB)/8, $0x0000000000000000
+DATA constant88<>+72(SB)/8, $0x0000000000000000
+DATA constant88<>+80(SB)/8, $0x0000000000000000
+DATA constant88<>+88(SB)/8, $0xfffeffffff0e0000
+DATA constant88<>+96(SB)/8, $0x0000000000000000
+DATA constant88<>+104(SB)/8, $0x0000000000000000
+DATA constant88<>+112(SB)/8, $0xff0e000000000000
+DATA constant88<>+120(SB)/8, $0xfffeffffff0e0000
+DATA constant88<>+128(SB)/8, $0x0000000000000000
+DATA constant88<>+136(SB)/8, $0x0000000000000000
+DATA constant88<>+144(SB)/8, $0xff0e0000ff0e0000
+DATA constant88<>+152(SB)/8, $0xfffeffffff0e0000
+GLOBL constant88<>(SB), RODATA|NOPTR, $160
 
 // func sendUnderPathsAVX2(b *burst, frames set, matched set, ttlWord int, now int64, hashed uint16) (others set, hooked set)
 TEXT ·sendUnderPathsAVX2(SB), NOSPLIT, $16-64
@@ -7699,6 +7735,11 @@ group3:
 	VPSLLD      $12, Z0, Z0
 	VPSHUFB     constant5<>+0(SB), Z0, Z0
 	VMOVDQU32   Z0, burst_interim+interim_unchanged+0(AX)(DX*4)
+	VMOVDQU32   burst_packets+packets_flow+0(AX)(DX*4), Z0
+	VPSLLD      $13, Z0, Z0
+	VPANDD.BCST constant84<>+0(SB), Z0, Z0
+	VPSHUFB     constant5<>+0(SB), Z0, Z0
+	VMOVDQU32   Z0, burst_interim+interim_piped+0(AX)(DX*4)
 	MOVQ        $-65536, BX
 	SHLXQ       DX, BX, DX
 	ANDQ        DX, CX
@@ -7724,16 +7765,21 @@ group4:
 	VPSRLD   $20, Y0, Y1
 	VPSLLD   $12, Y0, Y0
 	VPOR     Y0, Y1, Y0
-	VPMULUDQ constant84<>+0(SB), Y0, Y1
+	VPMULUDQ constant85<>+0(SB), Y0, Y1
 	VPSRLQ   $32, Y0, Y0
-	VPMULUDQ constant84<>+0(SB), Y0, Y0
+	VPMULUDQ constant85<>+0(SB), Y0, Y0
 	VPSRLQ   $32, Y1, Y1
-	VPAND    constant85<>+0(SB), Y0, Y0
+	VPAND    constant86<>+0(SB), Y0, Y0
 	VPOR     Y0, Y1, Y0
 	VPADDD   constant83<>+0(SB), Y0, Y0
 	VPSLLD   $12, Y0, Y0
 	VPSHUFB  constant19<>+0(SB), Y0, Y0
 	VMOVDQU  Y0, burst_interim+interim_unchanged+0(AX)(DX*4)
+	VMOVDQU  burst_packets+packets_flow+0(AX)(DX*4), Y0
+	VPSLLD   $13, Y0, Y0
+	VPAND    constant84<>+0(SB), Y0, Y0
+	VPSHUFB  constant19<>+0(SB), Y0, Y0
+	VMOVDQU  Y0, burst_interim+interim_piped+0(AX)(DX*4)
 	MOVQ     $-256, BX
 	SHLXQ    DX, BX, DX
 	ANDQ     DX, CX
@@ -7771,8 +7817,9 @@ unmetered10:
 	LEAQ    -32(R10)(R11*4), R11
 	MOVQ    burst_frames+0(AX)(SI*8), R12
 	CMPQ    R11, (R12)
-	JCS     other7
+	JCS     tight13
 
+roomy12:
 chosen8:
 	MOVQ         ttlWord+24(FP), R11
 	MOVL         burst_packets+packets_ttlWord+0(AX)(SI*4), R12
@@ -7782,11 +7829,13 @@ chosen8:
 	VPAND        Y1, Y0, Y0
 	VPBROADCASTD 36(DI), Y1
 	VPOR         Y1, Y0, Y0
-	VPAND        constant86<>+0(SB), Y0, Y0
+	VPAND        constant87<>+0(SB), Y0, Y0
 	VPBROADCASTD burst_interim+interim_unchanged+0(AX)(SI*4), Y1
 	VPBLENDD     $8, Y1, Y0, Y0
 	VPBROADCASTD burst_packets+packets_marks+0(AX)(SI*4), Y1
 	VPBLENDD     $16, Y1, Y0, Y0
+	VPBROADCASTD burst_interim+interim_piped+0(AX)(SI*4), Y1
+	VPBLENDD     $32, Y1, Y0, Y0
 	MOVWLZX      48(R8), R11
 	SHLQ         $2, R11
 	VPMOVZXBD    32(R8), Y1
@@ -7796,11 +7845,11 @@ chosen8:
 	ADDQ         R11, R9
 	SUBQ         R11, R10
 	CMPQ         R11, $32
-	JHI          upper13
+	JHI          upper15
 
-written12:
+written14:
 	CMPB    51(R8), $0
-	JNE     held14
+	JNE     held16
 	MOVBLZX 1(DI), R8
 	LEAQ    (DI)(R8*1), R8
 	VMOVDQU -16(R8), X0
@@ -7815,9 +7864,9 @@ written12:
 	ADDQ    R9, R11
 	MOVQ    burst_frames+0(AX)(SI*8), SI
 	CMPQ    R11, $60
-	JCS     pad16
+	JCS     pad18
 
-padded15:
+padded17:
 	SUBQ  (SI), R10
 	MOVW  R10, 16(SI)
 	RORXQ $32, R11, R9
@@ -7849,18 +7898,18 @@ policy9:
 	LEAQ    (R11)(R12*8), R11
 	MOVWLZX 48(R8), R12
 	TESTQ   R12, R12
-	JEQ     because18
+	JEQ     because20
 	LEAQ    (R9)(R12*4), R12
 	MOVWLZX 50(DI), R13
 	CMPQ    R12, R13
-	JHI     because19
+	JHI     because21
 	LEAQ    -1(R12), R13
 	MOVWLZX 52(R8), R14
 	SUBQ    $1, R14
 	CMPQ    R13, R14
-	JHI     because19
+	JHI     because21
 	CMPL    88(R11), $0
-	JNE     because20
+	JNE     because22
 	MOVBLZX 50(R8), R13
 	CMPW    R13, hashed+40(FP)
 	JHI     other7
@@ -7869,9 +7918,11 @@ policy9:
 	LEAQ    -32(R10)(R13*4), R13
 	MOVQ    burst_frames+0(AX)(SI*8), R14
 	CMPQ    R13, (R14)
-	JCS     other7
+	JCS     tight24
+
+roomy23:
 	CMPB    55(R8), $0
-	JEQ     skip21
+	JEQ     skip25
 	MOVQ    8(SP), R13
 	MOVL    burst_packets+packets_policy+0(AX)(SI*4), R14
 	RORXQ   $61, R14, R14
@@ -7903,7 +7954,7 @@ policy9:
 	MOVL    56(R13), R12
 	MOVL    R12, burst_packets+packets_marks+0(AX)(SI*4)
 
-skip21:
+skip25:
 	MOVL 92(R11), R12
 	SUBQ $1, R12
 	MOVL R12, 88(R11)
@@ -7922,7 +7973,9 @@ hooked11:
 	LEAQ    -32(R10)(R11*4), R11
 	MOVQ    burst_frames+0(AX)(SI*8), R12
 	CMPQ    R11, (R12)
-	JCS     other7
+	JCS     tight27
+
+roomy26:
 	MOVQ    8(SP), R11
 	MOVL    burst_packets+packets_way+0(AX)(SI*4), R12
 	SHRQ    $6, R12
@@ -7961,10 +8014,26 @@ hooked11:
 	MOVL    R11, burst_packets+packets_marks+0(AX)(SI*4)
 	JMP     chosen8
 
-upper13:
+tight13:
+	MOVWLZX 48(R8), R11
+	MOVQ    R10, R12
+	MOVQ    burst_frames+0(AX)(SI*8), R13
+	SUBQ    (R13), R12
+	RORXQ   $62, R11, R13
+	ADDQ    $22, R13
+	CMPQ    R12, R13
+	JCS     other7
+	ADDQ    $7, R11
+	ANDQ    $-8, R11
+	RORXQ   $62, R11, R11
+	CMPQ    R12, R11
+	JCS     other7
+	JMP     roomy12
+
+upper15:
 	MOVQ 40(R8), R12
 
-block22:
+block28:
 	SUBQ      $32, R11
 	VPMOVZXBD 32(R12), Y1
 	VPERMD    Y0, Y1, Y1
@@ -7972,15 +8041,20 @@ block22:
 	VMOVDQU   Y1, -32(R10)(R11*1)
 	ADDQ      $40, R12
 	CMPQ      R11, $32
-	JHI       block22
-	JMP       written12
+	JHI       block28
+	JMP       written14
 
-held14:
-	CMPQ R8, 56(DI)
-	JEQ  skip23
-	MOVQ 56(R8), R8
+held16:
+	MOVQ    56(DI), DI
+	CMPQ    R8, DI
+	JEQ     found29
+	CMPQ    R8, 56(DI)
+	JEQ     found29
+	CMPB    55(R8), $0
+	MOVQ    56(R8), R8
+	CMOVQNE 56(R8), R8
 
-skip23:
+found29:
 	MOVQ R8, burst_packets+packets_path+0(AX)(SI*8)
 	MOVQ R10, burst_packets+packets_body+0(AX)(SI*8)
 	MOVL R9, burst_packets+packets_size+0(AX)(SI*4)
@@ -7989,15 +8063,15 @@ skip23:
 	ORQ  DI, hooked+56(FP)
 	JMP  next6
 
-pad16:
+pad18:
 	VPXOR   X0, X0, X0
 	VMOVDQU X0, (R10)(R11*1)
 	VMOVDQU X0, 16(R10)(R11*1)
 	VMOVDQU X0, 32(R10)(R11*1)
 	MOVQ    $60, R11
-	JMP     padded15
+	JMP     padded17
 
-without17:
+without19:
 	MOVQ    56(DI), R8
 	CMPB    51(R8), $0
 	JNE     other7
@@ -8009,24 +8083,74 @@ without17:
 	LEAQ    -32(R10)(R13*4), R13
 	MOVQ    burst_frames+0(AX)(SI*8), R14
 	CMPQ    R13, (R14)
-	JCS     other7
-	ADDQ    $1, (R11)(R12*8)
-	CMPQ    R12, $9
-	JNE     chosen8
-	SUBL    $1, 88(R11)
-	JMP     chosen8
+	JCS     tight31
 
-because18:
-	MOVBLZX 54(R8), R12
-	JMP     without17
-
-because19:
-	MOVQ $8, R12
-	JMP  without17
+roomy30:
+	ADDQ $1, (R11)(R12*8)
+	CMPQ R12, $9
+	JNE  chosen8
+	SUBL $1, 88(R11)
+	JMP  chosen8
 
 because20:
+	MOVBLZX 54(R8), R12
+	JMP     without19
+
+because21:
+	MOVQ $8, R12
+	JMP  without19
+
+because22:
 	MOVQ $9, R12
-	JMP  without17
+	JMP  without19
+
+tight24:
+	MOVWLZX 48(R8), R13
+	MOVQ    R10, R14
+	MOVQ    burst_frames+0(AX)(SI*8), R15
+	SUBQ    (R15), R14
+	RORXQ   $62, R13, R15
+	ADDQ    $22, R15
+	CMPQ    R14, R15
+	JCS     other7
+	ADDQ    $7, R13
+	ANDQ    $-8, R13
+	RORXQ   $62, R13, R13
+	CMPQ    R14, R13
+	JCS     other7
+	JMP     roomy23
+
+tight27:
+	MOVWLZX 48(R8), R11
+	MOVQ    R10, R12
+	MOVQ    burst_frames+0(AX)(SI*8), R13
+	SUBQ    (R13), R12
+	RORXQ   $62, R11, R13
+	ADDQ    $22, R13
+	CMPQ    R12, R13
+	JCS     other7
+	ADDQ    $7, R11
+	ANDQ    $-8, R11
+	RORXQ   $62, R11, R11
+	CMPQ    R12, R11
+	JCS     other7
+	JMP     roomy26
+
+tight31:
+	MOVWLZX 48(R8), R13
+	MOVQ    R10, R14
+	MOVQ    burst_frames+0(AX)(SI*8), R15
+	SUBQ    (R15), R14
+	RORXQ   $62, R13, R15
+	ADDQ    $22, R15
+	CMPQ    R14, R15
+	JCS     other7
+	ADDQ    $7, R13
+	ANDQ    $-8, R13
+	RORXQ   $62, R13, R13
+	CMPQ    R14, R13
+	JCS     other7
+	JMP     roomy30
 
 // func sendAVX2(b *burst, frames set, change uint64)
 TEXT ·sendAVX2(SB), NOSPLIT, $0-24

@@ -70,6 +70,15 @@ func (p *Plan) Copies(size, under int) (labels uint64, ok bool) {
 	return labels, stuck < 0
 }
 
+// PostStackRLD is the least among the nodes that know MNA, less what they receive over the path's labels.
+func (p *Plan) PostStackRLD() int {
+	least := unlimited
+	for i := range p.hops {
+		least = min(least, p.hops[i].postRLD)
+	}
+	return least
+}
+
 // OwnCopies is Copies for a path with only HbH actions in the stack, whose sub-stack has grown to a size by a merge.
 func (p *Plan) OwnCopies(size int) (labels uint64, ok bool) {
 	push := Push{hops: p.hops, hbh: make(SubStack, size)}

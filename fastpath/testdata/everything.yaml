@@ -15,7 +15,7 @@ next_hops:
   - {name: q, port: double, mac: "02:00:00:00:04:01"}
   - {name: flaky, port: north, mac: "02:00:00:00:05:01"}
   - {name: silent, port: east, address: 192.0.2.6}
-peers: [{name: r7, rld: 7}, {name: far, rld: 60, post_stack_rld: 300}, {name: old, mna: false}]
+peers: [{name: r7, rld: 7}, {name: far, rld: 60, post_stack_rld: 300}, {name: near, rld: 9, post_stack_rld: 18}, {name: old, mna: false}]
 actions:
   - {name: a, type: count, opcode: 115}
   - {name: b, type: count, opcode: 116}
@@ -46,7 +46,15 @@ paths:
      segments: [{label: 901, nodes: [r7]}, {label: 902, nodes: [far]}]}
   - {name: policed, via: next, hbh: [{action: mark, flow: 9}, {nrp: 2}], segments: [{label: 901}]}
   - {name: traced, via: next, egress: far, hbh: [{action: trace, post_stack: true, hops: 8}], segments: [{label: 901}]}
+  - {name: spread, via: next, hbh: [{nrp: 1, entropy: true}, {action: mark, flow: 11}],
+     segments: [{label: 901, nodes: [r7]}, {label: 902, nodes: [r7]}, {label: 903, nodes: [r7]}]}
+  - {name: gold, via: q, egress: far, hbh: [{nrp: 1}, {action: mark, flow: 12}, {action: trace, post_stack: true, hops: 4}],
+     segments: [{label: 901, nodes: [far]}, {label: 902, nodes: [far]}, {label: 903, nodes: [far]}]}
+  - {name: sliced, via: next, hbh: [{nrp: 1}], segments: [{label: 901}]}
+  - {name: shallow, via: next, segments: [{label: 901, nodes: [near]}, {label: 902, nodes: [far]}]}
 policies:
+  - {name: spread, match: {dscp: [10], prefix: 20.2.0.128/26}, hbh: [{nrp: 1, entropy: true}]}
+  - {name: gold, match: {dscp: [10], prefix: 20.2.0.192/26}, hbh: [{nrp: 1}, {action: mark, flow: 13}, {action: trace, post_stack: true, hops: 2}]}
   - {name: voice, match: {dscp: [46]}, hbh: [{nrp: 1}, {action: mark, flow: 10}]}
   - {name: red, match: {vrf: red, prefix: 20.0.0.0/13}, i2e: [{action: a}], hbh: [{action: b, post_stack: true}]}
   - {name: traced, match: {prefix: 20.2.0.0/25}, hbh: [{action: trace, post_stack: true, hops: 2}]}
@@ -77,6 +85,9 @@ lfib:
   - {label: 120, op: swap, out: 200, via: silent}
   - {label: 121, op: pop, ecmp: [{via: next}, {path: plain}]}
   - {label: 123, op: swap, out: 200, path: append}
+  - {label: 124, op: swap, out: 200, path: spread}
+  - {label: 125, op: pop, path: sliced}
+  - {label: 126, op: swap, out: 200, path: shallow}
   - {label: 130, op: terminate}
   - {label: 131, op: terminate, ttl_mode: pipe}
   - {label: 132, op: terminate, vrf: red, ttl_mode: uniform}
@@ -88,8 +99,10 @@ routes:
   - {prefix: 20.3.0.0/16, path: merge}
   - {prefix: 20.4.0.0/16, path: hooked}
   - {prefix: 20.5.0.0/16, path: copies}
+  - {prefix: 20.5.0.128/25, path: spread}
   - {prefix: 20.6.0.0/16, path: policed}
   - {prefix: 20.7.0.0/16, path: traced}
+  - {prefix: 20.7.0.128/25, path: gold}
   - {prefix: 20.8.0.0/16, ecmp: [{path: entropy}, {via: ce}, {via: next, push: [800, 801]}], backup: {path: plain}}
   - {prefix: 20.9.0.0/16, via: q, push: [800, 802]}
   - {prefix: 20.10.0.0/16, type: blackhole}

@@ -50,20 +50,25 @@ type Block struct {
 type Fill uint8
 
 const (
-	// stamped takes the TC and TTL, last also the last label, hashed the entropy, and marked a meter's marks.
-	// Zero takes nothing.
+	// stamped takes the TC and TTL, last also the last label, hashed the entropy label,
+	// marked a meter's marks, and spread the EntropyBits. Zero takes nothing.
 	stamped Fill = iota + 1
 	last
 	hashed
 	marked
+	spread
 )
 
 // Fills are the parts of a push that come from the packet, as they lie in memory.
 type Fills [8]uint32
 
-// FillsOf takes the TC and TTL, the last label and the entropy label.
-func FillsOf(stamp nas.Entry, lastLabel, entropy uint32) Fills {
-	return Fills{stamped: uint32(InMemory(stamp)), last: uint32(InMemory(nas.Entry(lastLabel<<12) | stamp)), hashed: uint32(InMemory(nas.Entry(entropy << 12)))}
+// FillsOf takes the TC and TTL, the last label and the flow's hash.
+func FillsOf(stamp nas.Entry, lastLabel, hash uint32) Fills {
+	inMemory := func(e nas.Entry) uint32 { return uint32(InMemory(e)) }
+	return Fills{
+		stamped: inMemory(stamp), last: inMemory(nas.Entry(lastLabel<<12) | stamp),
+		hashed: inMemory(nas.Entry(EntropyLabel(hash) << 12)), spread: inMemory(nas.Entry(hash << EntropyShift & EntropyBits)),
+	}
 }
 
 // SetMarks takes those of a datapath.Meter.
@@ -82,9 +87,12 @@ func (b *Block) filled(i int, fills *Fills) uint32 {
 
 // WriteExactly fills in the layout's words, and writes none of a block's blanks.
 func (l *Layout) WriteExactly(to nas.Stack, fills *Fills) {
+	block := &l.Last
+	for upper := l.UpperBlocks(); len(upper) > 0; block, upper, to = &upper[0], upper[1:], to[:len(to)-BlockWords] {
+		block.Write((*[BlockWords][4]byte)(to[len(to)-BlockWords:]), fills)
+	}
 	for i := range to {
-		block, at := l.place(i)
-		binary.LittleEndian.PutUint32(to[i][:], block.filled(at, fills))
+		binary.LittleEndian.PutUint32(to[i][:], block.filled(BlockWords-len(to)+i, fills))
 	}
 }
 
@@ -115,6 +123,8 @@ func layOut(words nas.Stack, takes []Fill) Layout {
 		word := words.At(i)
 		if fill == last || fill == hashed {
 			word = word.WithLabel(0)
+		} else if fill == spread {
+			word &^= EntropyBits
 		}
 		block, at := l.place(i)
 		nas.Stack(block.Words[:]).Set(at, word)

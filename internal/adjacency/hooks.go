@@ -96,27 +96,6 @@ func (p *Pushed) AppendHooks(hooks []Hook, stageOf StageOf) []Hook {
 	return hooks
 }
 
-// AllowMeter is for a new Push, and takes the codes of the actions that are datapath.Metered.
-func (p *Push) AllowMeter(isMetered func(code uint16) bool) {
-	if !p.Hooked || slices.ContainsFunc(p.Hooks, func(h Hook) bool { return h.Words != 1 || h.Format > FormatC || !isMetered(h.Code) }) {
-		return
-	}
-	words := make(nas.Stack, p.Words)
-	p.Plan.Write(words, 0)
-	takes := p.takes(words)
-	// The marks go into the last hook, and wherever a change to that is copied.
-	changed := slices.Clone(words)
-	changed[p.Hooks[len(p.Hooks)-1].At][1] ^= 1
-	SyncCopies(changed[:p.Depth])
-	for i := range words {
-		if changed[i] != words[i] {
-			takes[i] = marked
-		}
-	}
-	p.ForMeter = new(layOut(words, takes))
-	p.ForMeter.Hashed = p.Hashed
-}
-
 // SyncCopies makes each HbH copy among the entries equal to the first.
 func SyncCopies(entries nas.Stack) {
 	var first nas.Stack

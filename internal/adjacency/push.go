@@ -11,8 +11,8 @@ import (
 // Push is a plan, laid out for writing onto many packets. It never changes.
 type Push struct {
 	Layout
-	// ForMeter, if the hooks can all open a meter, is the Layout for a packet which that has counted.
-	ForMeter *Layout
+	// ForMeter, if the first hooks can open a meter, is the Push for a packet which that has counted. It has the other hooks.
+	ForMeter *Push
 	// Depth counts the stack entries among the words.
 	Depth uint16
 	// Copies counts the HbH sub-stacks.
@@ -20,6 +20,8 @@ type Push struct {
 	copied *copyTable
 	// MSD is the most entries that may be pushed.
 	MSD int
+	// postStackRLD is the Plan's.
+	postStackRLD int
 	// Hooks are in running order. The first few lie beside them.
 	Hooks      []Hook
 	firstHooks [4]Hook
@@ -43,7 +45,7 @@ type Push struct {
 // NewPush lays out a plan.
 func NewPush(plan *nas.Plan, stageOf StageOf) *Push {
 	path := plan.Path()
-	p := &Push{Plan: plan, Depth: uint16(plan.Depth()), FlowLabel: path.FlowLabel, MSD: path.MSD, copied: &noCopies}
+	p := &Push{Plan: plan, Depth: uint16(plan.Depth()), FlowLabel: path.FlowLabel, MSD: path.MSD, postStackRLD: plan.PostStackRLD(), copied: &noCopies}
 	p.Bare = plan.Words() == plan.Depth() && !p.FlowLabel
 	if p.MSD == 0 {
 		p.MSD = 1 << 16
@@ -121,6 +123,12 @@ func (p *Push) tabulateCopies() {
 
 // CopiesOver returns a bit for each label of a Bare path that gets a copy of a received HbH sub-stack, or Unplaced.
 func (p *Push) CopiesOver(size, under int) uint8 { return p.copied.labels[CopyIndex(size, under)] }
+
+// ReadsHeaders reports whether the nodes of a Bare path are sure to read so many words
+// under it, even if each label gets a copy of an HbH sub-stack of the given size.
+func (p *Push) ReadsHeaders(words, size int) bool {
+	return int(p.Depth)+len(p.Labels)*size+words <= p.postStackRLD
+}
 
 // MayHold reports whether a label is among the segments' or special. It leaves out those that come of a hash.
 func (p *Push) MayHold(label int) bool {

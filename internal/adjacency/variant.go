@@ -18,7 +18,7 @@ type Terms struct {
 	MTU uint16
 	// Refusal says why there is no Push.
 	Refusal policy.Outcome
-	// Metered says that the Layout is only for a packet that the policy's meter has counted, which needs no call.
+	// Metered says that the Layout is that of Push.ForMeter, and only for a packet that the policy's meter has counted.
 	Metered bool
 }
 
@@ -35,7 +35,7 @@ func NewVariant(push *Push, mtu uint16) Variant {
 // WithMeter is for a variant whose hooks are all the policy's own, and so the same on each path.
 func (v Variant) WithMeter() Variant {
 	if metered, mtu := v.Push.ForMeter, v.MTU; metered != nil {
-		v.Layout = *metered
+		v.Layout = metered.Layout
 		v.Terms = Terms{MTU: mtu, Metered: true}
 	}
 	return v

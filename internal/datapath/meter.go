@@ -18,7 +18,7 @@ type Meter struct {
 	Price
 	Slice, Flow *lfib.Counter
 	// For tells apart the paths that share a meter.
-	For *adjacency.Layout
+	For *adjacency.Push
 	// Marks are the bits to set in the flow's entry, as they lie in memory.
 	Marks uint32
 }
@@ -53,4 +53,6 @@ func (m *Meter) Count(now int64, length int) bool {
 type Metered interface {
 	// OpenMeter fills in the action's part, and may lower Until. It reports false if the next packet needs a call.
 	OpenMeter(meter *Meter, node *Node, action nas.Action) bool
+	// TakesEntropy reports whether Encapsulate writes the flow's hash into the adjacency.EntropyBits of an opcode.
+	TakesEntropy(opcode uint8) bool
 }

@@ -110,11 +110,21 @@ func isExplicitNull(label uint32) bool {
 
 func (b *base) layOut(plan *nas.Plan) *adjacency.Push {
 	push := adjacency.NewPush(plan, b.stageOf)
-	push.AllowMeter(func(code uint16) bool {
-		_, metered := b.byCode[roles.Code(code)].action.(datapath.Metered)
-		return metered
-	})
+	push.AllowMeter(b.meteringOf)
 	return push
+}
+
+func (b *base) meteringOf(code uint16) adjacency.Metering {
+	switch action := b.byCode[roles.Code(code)].action.(type) {
+	case datapath.Metered:
+		if action.TakesEntropy(uint8(code)) {
+			return adjacency.MeteredWithEntropy
+		}
+		return adjacency.Metered
+	case datapath.Tracer:
+		return adjacency.AfterMeter
+	}
+	return adjacency.Unmetered
 }
 
 func (b *base) stageOf(code uint16) (stage uint8, hooked bool) {

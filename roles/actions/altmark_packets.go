@@ -134,6 +134,8 @@ func (a *altMark) OpenMeter(meter *datapath.Meter, node *datapath.Node, action n
 	return true
 }
 
+func (*altMark) TakesEntropy(uint8) bool { return false }
+
 // count adds the packet to its flow's counts and returns them, or nil for a flow past the cap.
 func (m *marker) count(t *tally, c *roles.Call, flow uint32) *flowState {
 	counts := t.find(flow)

@@ -154,10 +154,14 @@ func (n *nrp) admitPaid(batch *datapath.Batch, packets uint64, inB bool) (others
 
 // OpenMeter lends the worker's advance, for a push with one selector.
 func (n *nrp) OpenMeter(meter *datapath.Meter, node *datapath.Node, action nas.Action) bool {
-	if meter.Slice != nil || action.Opcode() == opcodeNRPEntropy || action.FormatB != (action.Opcode() == opcodeNRP13) {
+	if meter.Slice != nil || action.FormatB != (action.Opcode() == opcodeNRP13) {
 		return false
 	}
-	slice := n.sliceOf(action.Data())
+	selector := action.Data()
+	if action.Opcode() == opcodeNRPEntropy {
+		selector &= maxShortSelector
+	}
+	slice := n.sliceOf(selector)
 	counts := &slice.counts[node.Worker]
 	if meter.Slice = &counts.Passed; slice.bucket == nil {
 		return true
@@ -166,6 +170,8 @@ func (n *nrp) OpenMeter(meter *datapath.Meter, node *datapath.Node, action nas.A
 	meter.Until = min(meter.Until, counts.advance.time+advanceLife-1)
 	return counts.advance.holds(slice.bucket, node.Now())
 }
+
+func (*nrp) TakesEntropy(opcode uint8) bool { return opcode == opcodeNRPEntropy }
 
 // isSelector reports whether the action is one entry, in its opcode's format.
 func isSelector(c *roles.Call) bool {

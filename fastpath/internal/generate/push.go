@@ -3,12 +3,13 @@ package main
 import "encoding/binary"
 
 // prepareFills works out, a group at a time and as they lie in memory, all that a push may take from a packet:
-// in given the route's label with the TC and TTL, and if asked in kept the entropy label.
+// in given the route's label with the TC and TTL, and if asked in unchanged the entropy label, and in piped the EntropyBits.
 func prepareFills(withEntropy bool) {
 	eachGroup(parameter("frames"), func(g group) {
 		g.at("interim.given").set(g.load("out").left(12).or(g.at("stamp")).or(g.pipeTTL()).byteSwapped())
 		if withEntropy {
 			g.at("interim.unchanged").set(entropyLabels(g.load("flow")).left(12).byteSwapped())
+			g.at("interim.piped").set(g.load("flow").left(named("adjacency.EntropyShift")).and(lanesOf(named("adjacency.EntropyBits"))).byteSwapped())
 		}
 	})
 }
@@ -24,10 +25,18 @@ func taken(f frame, way place) vector {
 	return broadcast(f.at("interim.given")).and(broadcast(way.field("Takes")))
 }
 
-// checkRoom jumps unless the frame has room for a layout before its payload.
+// checkRoom jumps unless the frame has room before its payload for a layout's blocks, and for its words and a header.
 func checkRoom(f frame, layout place, payload register, cramped label) {
 	end := payload.memory().plus(load(layout.field("Words")).negate(), 4).bytes(-int(named("overshoot")), 1).address()
-	cramped.when(end, under, f.pointee("frames", "Frame").field("Buffer"))
+	roomy := newLabel("roomy")
+	rarely("tight", func() {
+		words := load(layout.field("Words"))
+		room := load(payload).sub(f.pointee("frames", "Frame").field("Buffer"))
+		cramped.when(room, under, words.times(4).add(named("adjacency.HeaderRoom")))
+		cramped.when(room, under, words.add(named("adjacency.BlockWords")-1).and(-named("adjacency.BlockWords")).times(4))
+		roomy.jump()
+	}).when(end, under, f.pointee("frames", "Frame").field("Buffer"))
+	roomy.here()
 }
 
 // writePath is that of package fastpath. It moves the body and the size to take in the path.
@@ -35,7 +44,8 @@ func writePath(f frame, way, layout place, body, size register) {
 	var masks [8]imm
 	masks[named("adjacency.stamped")], masks[named("adjacency.last")] = inMemory(named("nas.MaskTCTTL")), ^inMemory(named("bottom"))
 	fills := taken(f, way).or(broadcast(way.field("Labels").element(3))).and(lanesOf(masks[:]...)).
-		replacing(1<<named("adjacency.hashed"), broadcast(f.at("interim.unchanged"))).replacing(1<<named("adjacency.marked"), broadcast(f.at("marks")))
+		replacing(1<<named("adjacency.hashed"), broadcast(f.at("interim.unchanged"))).replacing(1<<named("adjacency.marked"), broadcast(f.at("marks"))).
+		replacing(1<<named("adjacency.spread"), broadcast(f.at("interim.piped")))
 	write := func(block, to place) {
 		to.set(newVector().from("VPMOVZXBD", block.field("Takes")).picks(fills).or(block.field("Words")))
 	}

@@ -81,7 +81,15 @@ func (c pathChoice) applyPolicy() {
 // holdIfHooked keeps a frame whose path has been written from being sent before its actions are called.
 func (c pathChoice) holdIfHooked(hooked place) {
 	rarely("held", func() {
-		unless(c.layout, equal, c.way.field("more"), func() { c.layout.set(c.layout.memory().as("adjacency.Variant").field("Push")) })
+		// The layout starts the way's Push, or that one's ForMeter, or else a Variant.
+		own, found := load(c.way.field("more")), newLabel("found")
+		found.when(c.layout, equal, own)
+		found.when(c.layout, equal, own.memory().as("adjacency.Push").field("ForMeter"))
+		variant := c.layout.memory().as("adjacency.Variant")
+		compare(variant.field("Metered"), imm(0))
+		c.layout.set(variant.field("Push"))
+		c.layout.setOn(unequal, c.layout.memory().as("adjacency.Push").field("ForMeter"))
+		found.here()
 		c.at("path").set(c.layout)
 		c.at("body").set(c.payload)
 		c.at("size").set(c.size)
