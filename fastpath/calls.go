@@ -39,7 +39,7 @@ const panicked roles.Outcome = 0xff
 func (b *burst) runCalls(frames set, pushing bool) {
 	for b.asked = true; frames != 0; {
 		first, others := &b.steps[frames.first()], set(0)
-		if traced := b.trace(frames, first, pushing); traced != 0 {
+		if traced := b.trace(frames.when(!pushing), first); traced != 0 {
 			frames &^= traced
 			continue
 		}

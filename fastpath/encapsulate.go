@@ -7,14 +7,18 @@ import (
 
 // encapsulate calls, in rounds, the actions that have work to do as they are pushed.
 func (b *burst) encapsulate() {
+	if b.hooked &= b.live; b.hooked == 0 {
+		return
+	}
+	b.hooked &^= b.tracePushed(b.hooked)
 	var copied set
-	for frames := b.hooked & b.live; frames != 0; frames = frames.rest() {
+	for frames := b.hooked; frames != 0; frames = frames.rest() {
 		// The frame has been counted as received, and its actions see it as it will leave.
 		i := frames.first()
 		b.length[i] = max(uint32(b.adjacency(i).HeaderLength)+b.size[i], shortestFrame)
 		copied |= frames.lowest().when(b.push(i).Copies > 1)
 	}
-	for round, frames := 0, b.hooked&b.live; frames != 0; round, frames = round+1, frames&b.live {
+	for round, frames := 0, b.hooked; frames != 0; round, frames = round+1, frames&b.live {
 		var calling, witnessing set
 		calling, witnessing, frames = b.takeHooks(frames, round)
 		b.syncCopies(copied & witnessing)

@@ -1,32 +1,42 @@
 package fastpath
 
-import "github.com/mna-lsr/mna-lsr/roles"
+import (
+	"github.com/mna-lsr/mna-lsr/internal/adjacency"
+	"github.com/mna-lsr/mna-lsr/roles"
+)
 
 // trace offers the frames whose step is a given one to its action, if that is a datapath.Tracer. It returns those that it served.
-func (b *burst) trace(frames set, action *step, pushing bool) set {
+func (b *burst) trace(frames set, action *step) set {
 	tracer := b.bound[action.code].tracer
-	if tracer == nil || action.format != roles.FormatPostStack {
+	if tracer == nil || frames == 0 || action.format != roles.FormatPostStack {
 		return 0
 	}
 	// A blackhole has no port.
-	if frames &^= b.namedOtherwise(frames, *action.word()) | b.blackholed; frames == 0 {
-		return 0
-	}
-	if b.hops.Pushing, b.hops.Packets, b.hops.Final = pushing, uint64(frames), 0; pushing {
-		b.describePushedHops(frames)
-	} else {
-		b.describeHops(frames)
-	}
+	frames &^= b.namedOtherwise(frames, *action.word()) | b.blackholed
+	b.describeHops(frames)
+	b.hops.Pushing, b.hops.Packets = false, uint64(frames)
 	return frames &^ set(tracer.Trace(&b.hops))
 }
 
-func (b *burst) describePushedHops(frames set) {
-	for ; frames != 0; frames = frames.rest() {
-		i := frames.first()
-		hop, action := &b.hops.All[i], &b.steps[i]
-		hop.First, hop.Words = uintptr(action.first), action.words
-		hop.InPort, hop.OutPort, hop.OutTTL = uint16(b.in[i]), b.adjacency(i).Port, b.body[i].entry().TTL()
+// tracePushed is that for the frames whose one hook is the first frame's.
+func (b *burst) tracePushed(frames set) set {
+	code := b.push(frames.first()).Hooks[0].Code
+	tracer := b.bound[code].tracer
+	if tracer == nil {
+		return 0
 	}
+	for rest := frames; rest != 0; rest = rest.rest() {
+		i := rest.first()
+		hop, hooks := &b.hops.All[i], b.push(i).Hooks
+		if len(hooks) != 1 || hooks[0].Code != code || hooks[0].Format != adjacency.FormatPostStack {
+			frames &^= rest.lowest()
+			continue
+		}
+		hop.First, hop.Words = uintptr(b.body[i].word(int(hooks[0].At))), hooks[0].Words
+		hop.InPort, hop.OutPort, hop.OutTTL = uint16(b.in[i]), b.adjacency(i).Port, (b.body[i] + 3).byte()
+	}
+	b.hops.Pushing, b.hops.Packets, b.hops.Final = true, uint64(frames), 0
+	return frames &^ set(tracer.Trace(&b.hops))
 }
 
 // describeHops first takes each frame as one that is switched to a next hop and keeps its sub-stack, and then mends the others.

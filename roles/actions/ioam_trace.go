@@ -12,6 +12,12 @@ import (
 func (t *ioam) Encapsulate(c *roles.Call) roles.Outcome { return t.visit(c, true) }
 func (t *ioam) Run(c *roles.Call) roles.Outcome         { return t.visit(c, false) }
 
+// A usual trace has the type that a path sends, and has not overflowed. These are of its header's two words.
+const (
+	usualMask   = (31<<nodeLenShift|overflowFlag)<<32 | 0xffffff<<8
+	usualHeader = sentWords<<nodeLenShift<<32 | sentFields<<8
+)
+
 // Trace serves the usual traces, and works out their time once.
 func (t *ioam) Trace(hops *datapath.Hops) (others uint64) {
 	const claim = preallocatedTrace + 1
@@ -20,17 +26,23 @@ func (t *ioam) Trace(hops *datapath.Hops) (others uint64) {
 		i := datapath.FirstOf(packets)
 		hop, claimed := &hops.All[i], &hops.Requests[i].Trace
 		action := hop.Action()
-		option := traceOption(action.Extra())
-		end := option.usualEnd()
-		if end == 0 || action.Data()>>optionTypeShift != preallocatedTrace || !t.serves(option.namespace()) || *claimed > claim && !hops.Pushing {
+		if len(action) < 1+optionHeader+sentWords {
+			others |= 1 << i
+			continue
+		}
+		option := traceOption(action[1:])
+		header := binary.BigEndian.Uint64(nas.Stack(option).Bytes())
+		free := int(header >> 32 & remainingMask)
+		if header&usualMask != usualHeader || free < sentWords || optionHeader+free > len(option) || !t.serves(uint16(header>>48)) ||
+			action.Data()>>optionTypeShift != preallocatedTrace || *claimed > claim && !hops.Pushing {
 			others |= 1 << i
 			continue
 		}
 		if !hops.Pushing {
 			*claimed = claim
 		}
-		option.set(0, option.word(0)-sentWords)
-		t.fillUsual((*[sentWords][4]byte)(option[end-sentWords:]), hop, time)
+		option.set(0, uint32(header>>32)-sentWords)
+		t.fillUsual((*[sentWords][4]byte)(option[optionHeader+free-sentWords:]), hop, time)
 	}
 	for final := hops.Final &^ others; final != 0; final &= final - 1 {
 		t.record(hops.Node.Worker, hops.Node.Now(), traceOption(hops.All[datapath.FirstOf(final)].Action().Extra()))
@@ -62,18 +74,6 @@ func (t *ioam) visit(c *roles.Call, pushing bool) roles.Outcome {
 		t.addIncremental(c, option)
 	}
 	return roles.Done
-}
-
-// usualEnd returns where the room for the next entry ends in a valid pre-allocated trace of the type that a path sends, or zero.
-func (o traceOption) usualEnd() int {
-	const nodeLenAndOverflow = 31<<nodeLenShift | overflowFlag
-	if len(o) < optionHeader || o.fields() != sentFields || o.word(0)&nodeLenAndOverflow != sentWords<<nodeLenShift {
-		return 0
-	}
-	if end := optionHeader + o.remaining(); end >= optionHeader+sentWords && end <= len(o) {
-		return end
-	}
-	return 0
 }
 
 // timeOf returns the two words of a time: seconds and microseconds.
