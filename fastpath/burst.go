@@ -91,9 +91,10 @@ type burst struct {
 	lifted      [width]nas.Entry
 	train       train
 	likeness    likeness
-	// merged describes the pushes that the plan had to work out.
+	splices     [width]splice
+	// merged describes the pushes whose hooks lie elsewhere than the path's.
 	merged [width]adjacency.Push
-	hooks  [width][mostMergedHooks]adjacency.Hook
+	hooks  [width][adjacency.MostMergedHooks]adjacency.Hook
 	onto   nas.Push
 	meters
 }

@@ -17,7 +17,7 @@ func (b *burst) pushOntoStacks(frames set) (bare set) {
 	if frames &= b.live &^ bare; frames == 0 {
 		return bare
 	}
-	var merging, hashing set
+	var hashing, uncopied, splicing set
 	for rest := frames; rest != 0; rest = rest.rest() {
 		i, bit := rest.firstAtOnce(), rest.lowest()
 		path := b.adjacency(i).Push()
@@ -27,14 +27,13 @@ func (b *burst) pushOntoStacks(frames set) (bare set) {
 		} else if b.incoming[i].TTL() <= 1 {
 			b.leave(bit)
 		}
-		merging, hashing = merging|bit.when(!path.Bare), hashing|bit.when(path.NeedsHash())
+		hashing, uncopied, splicing = hashing|bit.when(path.NeedsHash()), uncopied|bit.when(path.Uncopied), splicing|bit.when(path.Splice != nil)
 	}
 	b.tunnelled = frames & b.live &^ bare
 	b.hash(hashing & b.tunnelled)
-	copying &= b.tunnelled
-	planned := copying & (unread | merging&b.withHeaders)
-	uncopied, unplaced := b.pushCopies(copying &^ merging &^ planned)
-	planned |= unplaced | b.pushMerges(copying&merging&^planned) | b.pushAsLaidOut(b.tunnelled&^copying|uncopied)
+	unread &= b.tunnelled
+	copying &= b.tunnelled &^ unread &^ uncopied
+	planned := unread | copying&^splicing | b.pushSplices(copying&splicing) | b.pushAsLaidOut(b.tunnelled&^copying&^unread)
 	for ; planned != 0; planned = planned.rest() {
 		if !b.pushPlanned(planned.first()) {
 			b.leave(planned.lowest())

@@ -5,9 +5,6 @@ import (
 	"github.com/mna-lsr/mna-lsr/nas"
 )
 
-// mostMergedHooks bounds the actions with work to do in a path that merges.
-const mostMergedHooks = 8
-
 // pushPlanned has the plan work out a push that merges sub-stacks or adds headers.
 func (b *burst) pushPlanned(i int) bool {
 	onto := &b.onto
@@ -30,7 +27,7 @@ func (b *burst) pushPlanned(i int) bool {
 	}
 	top, size := b.rest(i)
 	newTop := b.newTop(i, top.entry())
-	if len(path.Hooks) > mostMergedHooks || path.FlowLabel || path.Plan.Onto(onto, &below, b.stampOf(i, newTop)) != nas.OK {
+	if len(path.Hooks) > adjacency.MostMergedHooks || path.FlowLabel || path.Plan.Onto(onto, &below, b.stampOf(i, newTop)) != nas.OK {
 		return false
 	}
 	added := 4 * (len(onto.Entries) + len(onto.Headers))

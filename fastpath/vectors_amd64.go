@@ -135,6 +135,11 @@ func sieveAVX2(b *burst, frames set, sieve *policy.Sieve) (matched set)
 //go:noescape
 func locateHopByHopAVX2(b *burst, frames set) (tall, found set)
 
+// pushSpliceAVX2 also returns the frames whose Addition has hooks.
+//
+//go:noescape
+func pushSpliceAVX2(b *burst, frames set) (others, hooked set)
+
 //go:noescape
 func pushPathsAVX2(b *burst, frames set) (others set)
 

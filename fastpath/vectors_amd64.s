@@ -6517,40 +6517,41 @@ group3:
 	VMOVDQU32     Z1, burst_interim+interim_node+0(AX)(SI*8)
 	VMOVDQU32     Z2, burst_interim+interim_node+64(AX)(SI*8)
 	VMOVDQU32     Z0, burst_interim+interim_cell+0(AX)(SI*4)
-	VMOVDQU32     burst_packets+packets_incoming+0(AX)(SI*4), Z0
-	VMOVDQU32     burst_packets+packets_handling+0(AX)(SI*4), Z1
-	VPSRLD        $8, Z1, Z1
-	VPERMD        burst_compiled+compiled_pipeTTL+0(AX), Z1, Z1
-	VMOVDQU32     burst_packets+packets_cut+0(AX)(SI*4), Z2
-	VPCMPEQD      burst_packets+packets_depth+0(AX)(SI*4), Z2, K1
+	VMOVDQU32     burst_packets+packets_handling+0(AX)(SI*4), Z0
+	VPANDD.BCST   constant26<>+0(SB), Z0, Z0
+	VPCMPEQD.BCST constant18<>+0(SB), Z0, K1
+	VMOVDQU32     burst_packets+packets_handling+0(AX)(SI*4), Z0
+	VPSRLD        $8, Z0, Z0
+	VPERMD        burst_compiled+compiled_pipeTTL+0(AX), Z0, Z0
+	VPCMPGTD.BCST constant12<>+0(SB), Z0, K2
+	VPMOVM2D      K2, Z1
+	VPORD.BCST    constant72<>+0(SB), Z1, Z1
+	VPBROADCASTD  constant73<>+0(SB), Z2
+	VPBLENDMD     Z2, Z1, K1, Z1
+	VMOVDQU32     burst_packets+packets_out+0(AX)(SI*4), Z2
+	VPSLLD        $12, Z2, Z2
+	VMOVDQU32     burst_packets+packets_incoming+0(AX)(SI*4), Z3
+	VPSUBD.BCST   constant18<>+0(SB), Z3, Z3
+	VPANDD.BCST   constant74<>+0(SB), Z3, Z3
+	VPORD         Z3, Z2, Z2
+	VPANDND       Z2, Z1, Z2
+	VPSHUFB       constant5<>+0(SB), Z1, Z1
+	VMOVDQU32     Z1, burst_interim+interim_unchanged+0(AX)(SI*4)
+	VPSHUFB       constant5<>+0(SB), Z2, Z1
+	VMOVDQU32     Z1, burst_interim+interim_given+0(AX)(SI*4)
+	VPSLLD        $24, Z0, Z0
+	VMOVDQU32     Z0, burst_interim+interim_piped+0(AX)(SI*4)
+	VMOVDQU32     burst_packets+packets_cut+0(AX)(SI*4), Z0
+	VPCMPEQD      burst_packets+packets_depth+0(AX)(SI*4), Z0, K1
 	KMOVW         K1, DI
 	SHLXQ         SI, DI, DI
 	ORQ           DI, CX
-	VPANDD.BCST   constant72<>+0(SB), Z0, Z2
-	VPCMPEQD.BCST constant12<>+0(SB), Z2, K1
+	VMOVDQU32     burst_packets+packets_incoming+0(AX)(SI*4), Z0
+	VPANDD.BCST   constant75<>+0(SB), Z0, Z0
+	VPCMPEQD.BCST constant12<>+0(SB), Z0, K1
 	KMOVW         K1, DI
 	SHLXQ         SI, DI, DI
 	ORQ           DI, DX
-	VMOVDQU32     burst_packets+packets_handling+0(AX)(SI*4), Z2
-	VPANDD.BCST   constant26<>+0(SB), Z2, Z2
-	VPCMPEQD.BCST constant18<>+0(SB), Z2, K1
-	VPCMPGTD.BCST constant12<>+0(SB), Z1, K2
-	VPMOVM2D      K2, Z2
-	VPORD.BCST    constant73<>+0(SB), Z2, Z2
-	VPBROADCASTD  constant74<>+0(SB), Z3
-	VPBLENDMD     Z3, Z2, K1, Z2
-	VMOVDQU32     burst_packets+packets_out+0(AX)(SI*4), Z3
-	VPSLLD        $12, Z3, Z3
-	VPSUBD.BCST   constant18<>+0(SB), Z0, Z0
-	VPANDD.BCST   constant75<>+0(SB), Z0, Z0
-	VPORD         Z0, Z3, Z0
-	VPANDND       Z0, Z2, Z0
-	VPSHUFB       constant5<>+0(SB), Z2, Z2
-	VMOVDQU32     Z2, burst_interim+interim_unchanged+0(AX)(SI*4)
-	VPSHUFB       constant5<>+0(SB), Z0, Z0
-	VMOVDQU32     Z0, burst_interim+interim_given+0(AX)(SI*4)
-	VPSLLD        $24, Z1, Z0
-	VMOVDQU32     Z0, burst_interim+interim_piped+0(AX)(SI*4)
 	MOVQ          $-65536, DI
 	SHLXQ         SI, DI, SI
 	ANDQ          SI, BX
@@ -6575,38 +6576,39 @@ group4:
 	VMOVDQU      Y1, burst_interim+interim_node+0(AX)(SI*8)
 	VMOVDQU      Y2, burst_interim+interim_node+32(AX)(SI*8)
 	VMOVDQU      Y0, burst_interim+interim_cell+0(AX)(SI*4)
-	VMOVDQU      burst_packets+packets_incoming+0(AX)(SI*4), Y0
+	VMOVDQU      burst_packets+packets_handling+0(AX)(SI*4), Y0
+	VPAND        constant26<>+0(SB), Y0, Y0
+	VPCMPEQD     constant18<>+0(SB), Y0, Y0
 	VMOVDQU      burst_packets+packets_handling+0(AX)(SI*4), Y1
 	VPSRLD       $8, Y1, Y1
 	VPERMD       burst_compiled+compiled_pipeTTL+0(AX), Y1, Y1
-	VMOVDQU      burst_packets+packets_cut+0(AX)(SI*4), Y2
-	VPCMPEQD     burst_packets+packets_depth+0(AX)(SI*4), Y2, Y2
-	VMOVMSKPS    Y2, DI
-	SHLXQ        SI, DI, DI
-	ORQ          DI, CX
-	VPAND        constant72<>+0(SB), Y0, Y2
-	VPCMPEQD     constant12<>+0(SB), Y2, Y2
-	VMOVMSKPS    Y2, DI
-	SHLXQ        SI, DI, DI
-	ORQ          DI, DX
-	VMOVDQU      burst_packets+packets_handling+0(AX)(SI*4), Y2
-	VPAND        constant26<>+0(SB), Y2, Y2
-	VPCMPEQD     constant18<>+0(SB), Y2, Y2
-	VPCMPGTD     constant12<>+0(SB), Y1, Y3
-	VPOR         constant73<>+0(SB), Y3, Y3
-	VBLENDVPS    Y2, constant74<>+0(SB), Y3, Y2
-	VMOVDQU      burst_packets+packets_out+0(AX)(SI*4), Y3
-	VPSLLD       $12, Y3, Y3
-	VPSUBD       constant18<>+0(SB), Y0, Y0
-	VPAND        constant75<>+0(SB), Y0, Y0
-	VPOR         Y0, Y3, Y0
-	VPANDN       Y0, Y2, Y0
-	VPSHUFB      constant19<>+0(SB), Y2, Y2
-	VMOVDQU      Y2, burst_interim+interim_unchanged+0(AX)(SI*4)
+	VPCMPGTD     constant12<>+0(SB), Y1, Y2
+	VPOR         constant72<>+0(SB), Y2, Y2
+	VBLENDVPS    Y0, constant73<>+0(SB), Y2, Y0
+	VMOVDQU      burst_packets+packets_out+0(AX)(SI*4), Y2
+	VPSLLD       $12, Y2, Y2
+	VMOVDQU      burst_packets+packets_incoming+0(AX)(SI*4), Y3
+	VPSUBD       constant18<>+0(SB), Y3, Y3
+	VPAND        constant74<>+0(SB), Y3, Y3
+	VPOR         Y3, Y2, Y2
+	VPANDN       Y2, Y0, Y2
 	VPSHUFB      constant19<>+0(SB), Y0, Y0
+	VMOVDQU      Y0, burst_interim+interim_unchanged+0(AX)(SI*4)
+	VPSHUFB      constant19<>+0(SB), Y2, Y0
 	VMOVDQU      Y0, burst_interim+interim_given+0(AX)(SI*4)
 	VPSLLD       $24, Y1, Y0
 	VMOVDQU      Y0, burst_interim+interim_piped+0(AX)(SI*4)
+	VMOVDQU      burst_packets+packets_cut+0(AX)(SI*4), Y0
+	VPCMPEQD     burst_packets+packets_depth+0(AX)(SI*4), Y0, Y0
+	VMOVMSKPS    Y0, DI
+	SHLXQ        SI, DI, DI
+	ORQ          DI, CX
+	VMOVDQU      burst_packets+packets_incoming+0(AX)(SI*4), Y0
+	VPAND        constant75<>+0(SB), Y0, Y0
+	VPCMPEQD     constant12<>+0(SB), Y0, Y0
+	VMOVMSKPS    Y0, DI
+	SHLXQ        SI, DI, DI
+	ORQ          DI, DX
 	MOVQ         $-256, DI
 	SHLXQ        SI, DI, SI
 	ANDQ         SI, BX
@@ -6690,28 +6692,28 @@ pad10:
 	MOVQ    $60, R14
 	JMP     padded9
 
-DATA constant72<>+0(SB)/8, $0x000000fe000000fe
-DATA constant72<>+8(SB)/8, $0x000000fe000000fe
-DATA constant72<>+16(SB)/8, $0x000000fe000000fe
-DATA constant72<>+24(SB)/8, $0x000000fe000000fe
+DATA constant72<>+0(SB)/8, $0xfffff100fffff100
+DATA constant72<>+8(SB)/8, $0xfffff100fffff100
+DATA constant72<>+16(SB)/8, $0xfffff100fffff100
+DATA constant72<>+24(SB)/8, $0xfffff100fffff100
 GLOBL constant72<>(SB), RODATA|NOPTR, $32
 
-DATA constant73<>+0(SB)/8, $0xfffff100fffff100
-DATA constant73<>+8(SB)/8, $0xfffff100fffff100
-DATA constant73<>+16(SB)/8, $0xfffff100fffff100
-DATA constant73<>+24(SB)/8, $0xfffff100fffff100
+DATA constant73<>+0(SB)/8, $0x0000010000000100
+DATA constant73<>+8(SB)/8, $0x0000010000000100
+DATA constant73<>+16(SB)/8, $0x0000010000000100
+DATA constant73<>+24(SB)/8, $0x0000010000000100
 GLOBL constant73<>(SB), RODATA|NOPTR, $32
 
-DATA constant74<>+0(SB)/8, $0x0000010000000100
-DATA constant74<>+8(SB)/8, $0x0000010000000100
-DATA constant74<>+16(SB)/8, $0x0000010000000100
-DATA constant74<>+24(SB)/8, $0x0000010000000100
+DATA constant74<>+0(SB)/8, $0x00000eff00000eff
+DATA constant74<>+8(SB)/8, $0x00000eff00000eff
+DATA constant74<>+16(SB)/8, $0x00000eff00000eff
+DATA constant74<>+24(SB)/8, $0x00000eff00000eff
 GLOBL constant74<>(SB), RODATA|NOPTR, $32
 
-DATA constant75<>+0(SB)/8, $0x00000eff00000eff
-DATA constant75<>+8(SB)/8, $0x00000eff00000eff
-DATA constant75<>+16(SB)/8, $0x00000eff00000eff
-DATA constant75<>+24(SB)/8, $0x00000eff00000eff
+DATA constant75<>+0(SB)/8, $0x000000fe000000fe
+DATA constant75<>+8(SB)/8, $0x000000fe000000fe
+DATA constant75<>+16(SB)/8, $0x000000fe000000fe
+DATA constant75<>+24(SB)/8, $0x000000fe000000fe
 GLOBL constant75<>(SB), RODATA|NOPTR, $32
 
 // func locateHopByHopAVX2(b *burst, frames set) (tall set, found set)
@@ -6845,40 +6847,41 @@ group3:
 	VMOVDQU32     Z1, burst_interim+interim_node+0(AX)(SI*8)
 	VMOVDQU32     Z2, burst_interim+interim_node+64(AX)(SI*8)
 	VMOVDQU32     Z0, burst_interim+interim_cell+0(AX)(SI*4)
-	VMOVDQU32     burst_packets+packets_incoming+0(AX)(SI*4), Z0
-	VMOVDQU32     burst_packets+packets_handling+0(AX)(SI*4), Z1
-	VPSRLD        $8, Z1, Z1
-	VPERMD        burst_compiled+compiled_pipeTTL+0(AX), Z1, Z1
-	VMOVDQU32     burst_packets+packets_cut+0(AX)(SI*4), Z2
-	VPCMPEQD      burst_packets+packets_depth+0(AX)(SI*4), Z2, K1
+	VMOVDQU32     burst_packets+packets_handling+0(AX)(SI*4), Z0
+	VPANDD.BCST   constant26<>+0(SB), Z0, Z0
+	VPCMPEQD.BCST constant18<>+0(SB), Z0, K1
+	VMOVDQU32     burst_packets+packets_handling+0(AX)(SI*4), Z0
+	VPSRLD        $8, Z0, Z0
+	VPERMD        burst_compiled+compiled_pipeTTL+0(AX), Z0, Z0
+	VPCMPGTD.BCST constant12<>+0(SB), Z0, K2
+	VPMOVM2D      K2, Z1
+	VPORD.BCST    constant72<>+0(SB), Z1, Z1
+	VPBROADCASTD  constant73<>+0(SB), Z2
+	VPBLENDMD     Z2, Z1, K1, Z1
+	VMOVDQU32     burst_packets+packets_out+0(AX)(SI*4), Z2
+	VPSLLD        $12, Z2, Z2
+	VMOVDQU32     burst_packets+packets_incoming+0(AX)(SI*4), Z3
+	VPSUBD.BCST   constant18<>+0(SB), Z3, Z3
+	VPANDD.BCST   constant74<>+0(SB), Z3, Z3
+	VPORD         Z3, Z2, Z2
+	VPANDND       Z2, Z1, Z2
+	VPSHUFB       constant5<>+0(SB), Z1, Z1
+	VMOVDQU32     Z1, burst_interim+interim_unchanged+0(AX)(SI*4)
+	VPSHUFB       constant5<>+0(SB), Z2, Z1
+	VMOVDQU32     Z1, burst_interim+interim_given+0(AX)(SI*4)
+	VPSLLD        $24, Z0, Z0
+	VMOVDQU32     Z0, burst_interim+interim_piped+0(AX)(SI*4)
+	VMOVDQU32     burst_packets+packets_cut+0(AX)(SI*4), Z0
+	VPCMPEQD      burst_packets+packets_depth+0(AX)(SI*4), Z0, K1
 	KMOVW         K1, DI
 	SHLXQ         SI, DI, DI
 	ORQ           DI, CX
-	VPANDD.BCST   constant72<>+0(SB), Z0, Z2
-	VPCMPEQD.BCST constant12<>+0(SB), Z2, K1
+	VMOVDQU32     burst_packets+packets_incoming+0(AX)(SI*4), Z0
+	VPANDD.BCST   constant75<>+0(SB), Z0, Z0
+	VPCMPEQD.BCST constant12<>+0(SB), Z0, K1
 	KMOVW         K1, DI
 	SHLXQ         SI, DI, DI
 	ORQ           DI, DX
-	VMOVDQU32     burst_packets+packets_handling+0(AX)(SI*4), Z2
-	VPANDD.BCST   constant26<>+0(SB), Z2, Z2
-	VPCMPEQD.BCST constant18<>+0(SB), Z2, K1
-	VPCMPGTD.BCST constant12<>+0(SB), Z1, K2
-	VPMOVM2D      K2, Z2
-	VPORD.BCST    constant73<>+0(SB), Z2, Z2
-	VPBROADCASTD  constant74<>+0(SB), Z3
-	VPBLENDMD     Z3, Z2, K1, Z2
-	VMOVDQU32     burst_packets+packets_out+0(AX)(SI*4), Z3
-	VPSLLD        $12, Z3, Z3
-	VPSUBD.BCST   constant18<>+0(SB), Z0, Z0
-	VPANDD.BCST   constant75<>+0(SB), Z0, Z0
-	VPORD         Z0, Z3, Z0
-	VPANDND       Z0, Z2, Z0
-	VPSHUFB       constant5<>+0(SB), Z2, Z2
-	VMOVDQU32     Z2, burst_interim+interim_unchanged+0(AX)(SI*4)
-	VPSHUFB       constant5<>+0(SB), Z0, Z0
-	VMOVDQU32     Z0, burst_interim+interim_given+0(AX)(SI*4)
-	VPSLLD        $24, Z1, Z0
-	VMOVDQU32     Z0, burst_interim+interim_piped+0(AX)(SI*4)
 	MOVQ          $-65536, DI
 	SHLXQ         SI, DI, SI
 	ANDQ          SI, BX
@@ -6903,38 +6906,39 @@ group4:
 	VMOVDQU      Y1, burst_interim+interim_node+0(AX)(SI*8)
 	VMOVDQU      Y2, burst_interim+interim_node+32(AX)(SI*8)
 	VMOVDQU      Y0, burst_interim+interim_cell+0(AX)(SI*4)
-	VMOVDQU      burst_packets+packets_incoming+0(AX)(SI*4), Y0
+	VMOVDQU      burst_packets+packets_handling+0(AX)(SI*4), Y0
+	VPAND        constant26<>+0(SB), Y0, Y0
+	VPCMPEQD     constant18<>+0(SB), Y0, Y0
 	VMOVDQU      burst_packets+packets_handling+0(AX)(SI*4), Y1
 	VPSRLD       $8, Y1, Y1
 	VPERMD       burst_compiled+compiled_pipeTTL+0(AX), Y1, Y1
-	VMOVDQU      burst_packets+packets_cut+0(AX)(SI*4), Y2
-	VPCMPEQD     burst_packets+packets_depth+0(AX)(SI*4), Y2, Y2
-	VMOVMSKPS    Y2, DI
-	SHLXQ        SI, DI, DI
-	ORQ          DI, CX
-	VPAND        constant72<>+0(SB), Y0, Y2
-	VPCMPEQD     constant12<>+0(SB), Y2, Y2
-	VMOVMSKPS    Y2, DI
-	SHLXQ        SI, DI, DI
-	ORQ          DI, DX
-	VMOVDQU      burst_packets+packets_handling+0(AX)(SI*4), Y2
-	VPAND        constant26<>+0(SB), Y2, Y2
-	VPCMPEQD     constant18<>+0(SB), Y2, Y2
-	VPCMPGTD     constant12<>+0(SB), Y1, Y3
-	VPOR         constant73<>+0(SB), Y3, Y3
-	VBLENDVPS    Y2, constant74<>+0(SB), Y3, Y2
-	VMOVDQU      burst_packets+packets_out+0(AX)(SI*4), Y3
-	VPSLLD       $12, Y3, Y3
-	VPSUBD       constant18<>+0(SB), Y0, Y0
-	VPAND        constant75<>+0(SB), Y0, Y0
-	VPOR         Y0, Y3, Y0
-	VPANDN       Y0, Y2, Y0
-	VPSHUFB      constant19<>+0(SB), Y2, Y2
-	VMOVDQU      Y2, burst_interim+interim_unchanged+0(AX)(SI*4)
+	VPCMPGTD     constant12<>+0(SB), Y1, Y2
+	VPOR         constant72<>+0(SB), Y2, Y2
+	VBLENDVPS    Y0, constant73<>+0(SB), Y2, Y0
+	VMOVDQU      burst_packets+packets_out+0(AX)(SI*4), Y2
+	VPSLLD       $12, Y2, Y2
+	VMOVDQU      burst_packets+packets_incoming+0(AX)(SI*4), Y3
+	VPSUBD       constant18<>+0(SB), Y3, Y3
+	VPAND        constant74<>+0(SB), Y3, Y3
+	VPOR         Y3, Y2, Y2
+	VPANDN       Y2, Y0, Y2
 	VPSHUFB      constant19<>+0(SB), Y0, Y0
+	VMOVDQU      Y0, burst_interim+interim_unchanged+0(AX)(SI*4)
+	VPSHUFB      constant19<>+0(SB), Y2, Y0
 	VMOVDQU      Y0, burst_interim+interim_given+0(AX)(SI*4)
 	VPSLLD       $24, Y1, Y0
 	VMOVDQU      Y0, burst_interim+interim_piped+0(AX)(SI*4)
+	VMOVDQU      burst_packets+packets_cut+0(AX)(SI*4), Y0
+	VPCMPEQD     burst_packets+packets_depth+0(AX)(SI*4), Y0, Y0
+	VMOVMSKPS    Y0, DI
+	SHLXQ        SI, DI, DI
+	ORQ          DI, CX
+	VMOVDQU      burst_packets+packets_incoming+0(AX)(SI*4), Y0
+	VPAND        constant75<>+0(SB), Y0, Y0
+	VPCMPEQD     constant12<>+0(SB), Y0, Y0
+	VMOVMSKPS    Y0, DI
+	SHLXQ        SI, DI, DI
+	ORQ          DI, DX
 	MOVQ         $-256, DI
 	SHLXQ        SI, DI, SI
 	ANDQ         SI, BX
@@ -7000,7 +7004,7 @@ frame11:
 	MOVQ    56(DI), DI
 	MOVQ    72(DI), DI
 	MOVL    burst_interim+interim_page+0(AX)(SI*4), R8
-	MOVBLZX 144(DI)(R8*1), DI
+	MOVBLZX (DI)(R8*1), DI
 	MOVL    DI, burst_interim+interim_page+0(AX)(SI*4)
 	BLSRQ   BX, BX
 	JNE     frame11
@@ -7128,6 +7132,440 @@ DATA constant79<>+16(SB)/8, $0x0040000000400000
 DATA constant79<>+24(SB)/8, $0x0040000000400000
 GLOBL constant79<>(SB), RODATA|NOPTR, $32
 
+// func pushSpliceAVX2(b *burst, frames set) (others set, hooked set)
+TEXT ·pushSpliceAVX2(SB), NOSPLIT, $0-32
+	MOVQ b+0(FP), AX
+	MOVQ $0, others+16(FP)
+	CMPB ·hasWideVectors+0(SB), $0
+	JEQ  narrow1
+	MOVQ frames+8(FP), CX
+
+group3:
+	TZCNTQ        CX, DX
+	ANDQ          $-16, DX
+	VMOVDQU32     burst_packets+packets_cut+0(AX)(DX*4), Z0
+	VPSLLD        $2, Z0, Z0
+	VPMOVZXDQ     Y0, Z1
+	VEXTRACTI64X4 $1, Z0, Y2
+	VPMOVZXDQ     Y2, Z2
+	VPADDQ        burst_packets+packets_body+0(AX)(DX*8), Z1, Z1
+	VPADDQ        burst_packets+packets_body+64(AX)(DX*8), Z2, Z2
+	VMOVDQU32     burst_packets+packets_size+0(AX)(DX*4), Z3
+	VPSUBD        Z0, Z3, Z0
+	VMOVDQU32     Z1, burst_interim+interim_node+0(AX)(DX*8)
+	VMOVDQU32     Z2, burst_interim+interim_node+64(AX)(DX*8)
+	VMOVDQU32     Z0, burst_interim+interim_cell+0(AX)(DX*4)
+	VMOVDQU32     burst_packets+packets_handling+0(AX)(DX*4), Z0
+	VPANDD.BCST   constant26<>+0(SB), Z0, Z0
+	VPCMPEQD.BCST constant18<>+0(SB), Z0, K1
+	VMOVDQU32     burst_packets+packets_handling+0(AX)(DX*4), Z0
+	VPSRLD        $8, Z0, Z0
+	VPERMD        burst_compiled+compiled_pipeTTL+0(AX), Z0, Z0
+	VPCMPGTD.BCST constant12<>+0(SB), Z0, K2
+	VPMOVM2D      K2, Z1
+	VPORD.BCST    constant72<>+0(SB), Z1, Z1
+	VPBROADCASTD  constant73<>+0(SB), Z2
+	VPBLENDMD     Z2, Z1, K1, Z1
+	VMOVDQU32     burst_packets+packets_out+0(AX)(DX*4), Z2
+	VPSLLD        $12, Z2, Z2
+	VMOVDQU32     burst_packets+packets_incoming+0(AX)(DX*4), Z3
+	VPSUBD.BCST   constant18<>+0(SB), Z3, Z3
+	VPANDD.BCST   constant74<>+0(SB), Z3, Z3
+	VPORD         Z3, Z2, Z2
+	VPANDND       Z2, Z1, Z2
+	VPSHUFB       constant5<>+0(SB), Z1, Z1
+	VMOVDQU32     Z1, burst_interim+interim_unchanged+0(AX)(DX*4)
+	VPSHUFB       constant5<>+0(SB), Z2, Z1
+	VMOVDQU32     Z1, burst_interim+interim_given+0(AX)(DX*4)
+	VPSLLD        $24, Z0, Z0
+	VMOVDQU32     Z0, burst_interim+interim_piped+0(AX)(DX*4)
+	VMOVDQU32     burst_packets+packets_hopByHopAt+0(AX)(DX*4), Z0
+	VMOVDQU32     burst_packets+packets_hopByHopLength+0(AX)(DX*4), Z1
+	VPSLLD        $3, Z1, Z2
+	VPMINUD.BCST  constant54<>+0(SB), Z0, Z3
+	VPADDD        Z3, Z2, Z2
+	VMOVDQU32     Z2, burst_interim+interim_page+0(AX)(DX*4)
+	VPADDD        Z1, Z0, Z0
+	VMOVDQU32     Z0, burst_interim+interim_place+0(AX)(DX*4)
+	VMOVDQU32     burst_packets+packets_hopByHopLength+0(AX)(DX*4), Z0
+	VMOVDQU32     burst_stacks+stacks_heads+entrySets_low+0(AX)(DX*4), Z1
+	VMOVDQU32     burst_packets+packets_cut+0(AX)(DX*4), Z2
+	VPADDD        burst_packets+packets_hopByHopAt+0(AX)(DX*4), Z2, Z2
+	VPSRLVD       Z2, Z1, Z1
+	VPBROADCASTD  constant18<>+0(SB), Z2
+	VPSLLVD       Z0, Z2, Z2
+	VPSUBD.BCST   constant18<>+0(SB), Z2, Z2
+	VPANDD        Z2, Z1, Z1
+	VPSLLD        $8, Z1, Z1
+	VPSRLVD       Z0, Z1, Z1
+	VPMULLD.BCST  constant46<>+0(SB), Z1, Z1
+	VMOVDQU32     Z1, burst_interim+interim_pending+0(AX)(DX*4)
+	VMOVDQU32     burst_packets+packets_flow+0(AX)(DX*4), Z1
+	VPSRLD        $20, Z1, Z2
+	VPSLLD        $12, Z1, Z1
+	VPORD         Z1, Z2, Z1
+	VPMULUDQ      constant80<>+0(SB), Z1, Z2
+	VPSRLQ        $32, Z1, Z1
+	VPMULUDQ      constant80<>+0(SB), Z1, Z1
+	VPSRLQ        $32, Z2, Z2
+	VPANDD        constant81<>+0(SB), Z1, Z1
+	VPORD         Z1, Z2, Z1
+	VPADDD.BCST   constant82<>+0(SB), Z1, Z1
+	VPSLLD        $12, Z1, Z1
+	VPSHUFB       constant5<>+0(SB), Z1, Z1
+	VMOVDQU32     Z1, burst_interim+interim_match+0(AX)(DX*4)
+	VPCMPGTD.BCST constant83<>+0(SB), Z0, K1
+	VMOVDQU32     burst_packets+packets_depth+0(AX)(DX*4), Z0
+	VPCMPGTD.BCST constant47<>+0(SB), Z0, K2
+	KORW          K2, K1, K1
+	SHRXQ         DX, CX, BX
+	KMOVW         BX, K2
+	KANDW         K2, K1, K1
+	VPMOVM2D      K1, Z0
+	VPTESTMD      Z0, Z0, K1
+	KMOVW         K1, BX
+	SHLXQ         DX, BX, BX
+	ORQ           BX, others+16(FP)
+	MOVQ          $-65536, BX
+	SHLXQ         DX, BX, DX
+	ANDQ          DX, CX
+	JNE           group3
+	JMP           joined2
+
+narrow1:
+	MOVQ frames+8(FP), CX
+
+group4:
+	TZCNTQ       CX, DX
+	ANDQ         $-8, DX
+	VMOVDQU      burst_packets+packets_cut+0(AX)(DX*4), Y0
+	VPSLLD       $2, Y0, Y0
+	VPMOVZXDQ    X0, Y1
+	VEXTRACTI128 $1, Y0, X2
+	VPMOVZXDQ    X2, Y2
+	VPADDQ       burst_packets+packets_body+0(AX)(DX*8), Y1, Y1
+	VPADDQ       burst_packets+packets_body+32(AX)(DX*8), Y2, Y2
+	VMOVDQU      burst_packets+packets_size+0(AX)(DX*4), Y3
+	VPSUBD       Y0, Y3, Y0
+	VMOVDQU      Y1, burst_interim+interim_node+0(AX)(DX*8)
+	VMOVDQU      Y2, burst_interim+interim_node+32(AX)(DX*8)
+	VMOVDQU      Y0, burst_interim+interim_cell+0(AX)(DX*4)
+	VMOVDQU      burst_packets+packets_handling+0(AX)(DX*4), Y0
+	VPAND        constant26<>+0(SB), Y0, Y0
+	VPCMPEQD     constant18<>+0(SB), Y0, Y0
+	VMOVDQU      burst_packets+packets_handling+0(AX)(DX*4), Y1
+	VPSRLD       $8, Y1, Y1
+	VPERMD       burst_compiled+compiled_pipeTTL+0(AX), Y1, Y1
+	VPCMPGTD     constant12<>+0(SB), Y1, Y2
+	VPOR         constant72<>+0(SB), Y2, Y2
+	VBLENDVPS    Y0, constant73<>+0(SB), Y2, Y0
+	VMOVDQU      burst_packets+packets_out+0(AX)(DX*4), Y2
+	VPSLLD       $12, Y2, Y2
+	VMOVDQU      burst_packets+packets_incoming+0(AX)(DX*4), Y3
+	VPSUBD       constant18<>+0(SB), Y3, Y3
+	VPAND        constant74<>+0(SB), Y3, Y3
+	VPOR         Y3, Y2, Y2
+	VPANDN       Y2, Y0, Y2
+	VPSHUFB      constant19<>+0(SB), Y0, Y0
+	VMOVDQU      Y0, burst_interim+interim_unchanged+0(AX)(DX*4)
+	VPSHUFB      constant19<>+0(SB), Y2, Y0
+	VMOVDQU      Y0, burst_interim+interim_given+0(AX)(DX*4)
+	VPSLLD       $24, Y1, Y0
+	VMOVDQU      Y0, burst_interim+interim_piped+0(AX)(DX*4)
+	VMOVDQU      burst_packets+packets_hopByHopAt+0(AX)(DX*4), Y0
+	VMOVDQU      burst_packets+packets_hopByHopLength+0(AX)(DX*4), Y1
+	VPSLLD       $3, Y1, Y2
+	VPMINUD      constant54<>+0(SB), Y0, Y3
+	VPADDD       Y3, Y2, Y2
+	VMOVDQU      Y2, burst_interim+interim_page+0(AX)(DX*4)
+	VPADDD       Y1, Y0, Y0
+	VMOVDQU      Y0, burst_interim+interim_place+0(AX)(DX*4)
+	VMOVDQU      burst_packets+packets_hopByHopLength+0(AX)(DX*4), Y0
+	VMOVDQU      burst_stacks+stacks_heads+entrySets_low+0(AX)(DX*4), Y1
+	VMOVDQU      burst_packets+packets_cut+0(AX)(DX*4), Y2
+	VPADDD       burst_packets+packets_hopByHopAt+0(AX)(DX*4), Y2, Y2
+	VPSRLVD      Y2, Y1, Y1
+	VMOVDQU      constant18<>+0(SB), Y2
+	VPSLLVD      Y0, Y2, Y2
+	VPSUBD       constant18<>+0(SB), Y2, Y2
+	VPAND        Y2, Y1, Y1
+	VPSLLD       $8, Y1, Y1
+	VPSRLVD      Y0, Y1, Y1
+	VPMULLD      constant46<>+0(SB), Y1, Y1
+	VMOVDQU      Y1, burst_interim+interim_pending+0(AX)(DX*4)
+	VMOVDQU      burst_packets+packets_flow+0(AX)(DX*4), Y1
+	VPSRLD       $20, Y1, Y2
+	VPSLLD       $12, Y1, Y1
+	VPOR         Y1, Y2, Y1
+	VPMULUDQ     constant84<>+0(SB), Y1, Y2
+	VPSRLQ       $32, Y1, Y1
+	VPMULUDQ     constant84<>+0(SB), Y1, Y1
+	VPSRLQ       $32, Y2, Y2
+	VPAND        constant85<>+0(SB), Y1, Y1
+	VPOR         Y1, Y2, Y1
+	VPADDD       constant82<>+0(SB), Y1, Y1
+	VPSLLD       $12, Y1, Y1
+	VPSHUFB      constant19<>+0(SB), Y1, Y1
+	VMOVDQU      Y1, burst_interim+interim_match+0(AX)(DX*4)
+	VPCMPGTD     constant83<>+0(SB), Y0, Y0
+	VMOVDQU      burst_packets+packets_depth+0(AX)(DX*4), Y1
+	VPCMPGTD     constant47<>+0(SB), Y1, Y1
+	VPOR         Y1, Y0, Y0
+	SHRXQ        DX, CX, BX
+	VMOVD        BX, X1
+	VPBROADCASTD X1, Y1
+	VPAND        constant45<>+0(SB), Y1, Y1
+	VPCMPEQD     constant45<>+0(SB), Y1, Y1
+	VPAND        Y1, Y0, Y0
+	VPCMPEQD     constant12<>+0(SB), Y0, Y0
+	VMOVMSKPS    Y0, BX
+	XORQ         $255, BX
+	SHLXQ        DX, BX, BX
+	ORQ          BX, others+16(FP)
+	MOVQ         $-256, BX
+	SHLXQ        DX, BX, DX
+	ANDQ         DX, CX
+	JNE          group4
+
+joined2:
+	MOVQ  others+16(FP), CX
+	ANDNQ frames+8(FP), CX, CX
+	CMPQ  CX, $0
+	JEQ   skip5
+
+frame7:
+	TZCNTQ    CX, DX
+	MOVQ      burst_packets+packets_path+0(AX)(DX*8), BX
+	MOVQ      224(BX), BX
+	MOVQ      burst_interim+interim_node+0(AX)(DX*8), SI
+	CMPW      112(BX), $8
+	JHI       other8
+	MOVL      burst_interim+interim_place+0(AX)(DX*4), DI
+	VMOVDQU   -32(SI)(DI*4), Y0
+	VPAND     constant86<>+0(SB), Y0, Y0
+	VPSHUFB   constant87<>+0(SB), Y0, Y0
+	VMOVDQU   constant88<>+0(SB), Y1
+	VPERMD    Y0, Y1, Y0
+	VPCMPEQB  (BX), Y0, Y0
+	VPMOVMSKB Y0, DI
+	ANDL      burst_interim+interim_pending+0(AX)(DX*4), DI
+	VMOVD     DI, X0
+	VPXOR     X1, X1, X1
+	VPCMPEQB  X1, X0, X0
+	VPMOVMSKB X0, DI
+	NOTQ      DI
+	ANDQ      $15, DI
+	CMPQ      DI, 40(BX)
+	JCC       other8
+	MOVQ      32(BX), R8
+	IMUL3Q    $26, DI, DI
+	LEAQ      (R8)(DI*8), DI
+	MOVL      burst_interim+interim_page+0(AX)(DX*4), R8
+	MOVBLZX   57(DI)(R8*1), R8
+	CMPQ      R8, $255
+	JEQ       other8
+	MOVBLZX   56(DI), R9
+	ADDL      burst_packets+packets_hopByHopLength+0(AX)(DX*4), R9
+	POPCNTQ   R8, R10
+	IMULQ     R10, R9
+	MOVWLZX   112(BX), BX
+	ADDQ      BX, R9
+	SHLQ      $2, R9
+	MOVL      burst_interim+interim_cell+0(AX)(DX*4), BX
+	ADDQ      R9, BX
+	MOVL      burst_packets+packets_way+0(AX)(DX*4), R10
+	ADDQ      burst_ways+0(AX), R10
+	MOVWLZX   50(R10), R10
+	CMPQ      BX, R10
+	JHI       other8
+	MOVQ      SI, R10
+	SUBQ      R9, R10
+	LEAQ      -32(R10), R9
+	MOVQ      burst_frames+0(AX)(DX*8), R11
+	CMPQ      R9, (R11)
+	JCS       other8
+	MOVQ      SI, burst_packets+packets_payload+0(AX)(DX*8)
+	MOVQ      R10, burst_packets+packets_body+0(AX)(DX*8)
+	MOVL      BX, burst_packets+packets_size+0(AX)(DX*4)
+	LEAQ      (DX)(DX*1), BX
+	MOVQ      DI, burst_splices+splice_added+0(AX)(BX*8)
+	MOVB      R8, burst_splices+splice_copies+0(AX)(BX*8)
+	CMPQ      40(DI), $0
+	SETNE     burst_interim+interim_flags+0(AX)(DX*1)
+
+next6:
+	BLSRQ CX, CX
+	JNE   frame7
+
+skip5:
+	MOVQ  others+16(FP), CX
+	ANDNQ frames+8(FP), CX, CX
+	CMPQ  CX, $0
+	JEQ   skip9
+
+frame11:
+	TZCNTQ       CX, DX
+	MOVQ         burst_interim+interim_node+0(AX)(DX*8), BX
+	MOVL         burst_packets+packets_way+0(AX)(DX*4), SI
+	ADDQ         burst_ways+0(AX), SI
+	MOVL         burst_interim+interim_place+0(AX)(DX*4), DI
+	VMOVDQU      -32(BX)(DI*4), Y0
+	VPAND        constant76<>+0(SB), Y0, Y0
+	MOVL         (BX), DI
+	ANDL         burst_interim+interim_unchanged+0(AX)(DX*4), DI
+	ORL          burst_interim+interim_given+0(AX)(DX*4), DI
+	MOVL         DI, (BX)
+	ORL          burst_interim+interim_piped+0(AX)(DX*4), DI
+	ANDL         52(SI), DI
+	ORL          36(SI), DI
+	ANDL         $0xff0e0000, DI
+	VPXOR        X1, X1, X1
+	VMOVD        DI, X2
+	VPBROADCASTD X2, Y2
+	VPBLENDD     $2, Y2, Y1, Y1
+	VPBROADCASTD burst_interim+interim_match+0(AX)(DX*4), Y2
+	VPBLENDD     $8, Y2, Y1, Y1
+	MOVQ         burst_packets+packets_path+0(AX)(DX*8), SI
+	MOVQ         224(SI), SI
+	VPMOVZXBD    96(SI), Y2
+	VPERMD       Y1, Y2, Y1
+	VPOR         64(SI), Y1, Y1
+	VMOVDQU      Y1, -32(BX)
+	LEAQ         (DX)(DX*1), R8
+	LEAQ         burst_splices+0(AX)(R8*8), R8
+	MOVQ         splice_added+0(R8), R9
+	MOVBLZX      splice_copies+0(R8), R10
+	MOVL         burst_packets+packets_hopByHopLength+0(AX)(DX*4), R11
+	TESTQ        R10, R10
+	JEQ          next10
+	MOVL         burst_packets+packets_hopByHopAt+0(AX)(DX*4), DX
+	MOVL         4(BX)(DX*4), DX
+	ANDQ         $-65537, DX
+	MOVBLZX      56(R9), R12
+	SHLQ         $28, R12
+	ADDQ         R12, DX
+	ORQ          $0x400000, DI
+	SHLQ         $32, DX
+	ORQ          DX, DI
+
+copy12:
+	BSRQ         R10, DX
+	BTRQ         DX, R10
+	MOVBLZX      56(SI)(DX*1), DX
+	LEAQ         (DX)(R11*1), R12
+	MOVW         R12, splice_at+0(R8)
+	MOVWLZX      112(SI), R12
+	SUBQ         R12, DX
+	VMOVDQU      (R9), Y2
+	VMOVDQU      Y2, -32(BX)(DX*4)
+	MOVBLZX      56(R9), R12
+	SHLQ         $2, R12
+	SUBQ         R12, BX
+	VMOVDQU      Y0, -32(BX)(DX*4)
+	RORXQ        $62, R11, R12
+	SUBQ         R12, BX
+	MOVQ         DI, (BX)(DX*4)
+	VMOVD        DX, X2
+	VPBROADCASTD X2, Y2
+	VPADDD       constant89<>+0(SB), Y2, Y2
+	VPERMD       Y1, Y2, Y2
+	VMOVDQU      Y2, -32(BX)(DX*4)
+	TESTQ        R10, R10
+	JNE          copy12
+
+next10:
+	BLSRQ CX, CX
+	JNE   frame11
+
+skip9:
+	MOVQ      others+16(FP), CX
+	ANDNQ     frames+8(FP), CX, CX
+	VMOVDQU   burst_interim+interim_flags+32(AX), Y0
+	VPSLLD    $7, Y0, Y0
+	VPMOVMSKB Y0, DX
+	SHLQ      $32, DX
+	VMOVDQU   burst_interim+interim_flags+0(AX), Y0
+	VPSLLD    $7, Y0, Y0
+	VPMOVMSKB Y0, AX
+	ORQ       AX, DX
+	ANDQ      CX, DX
+	MOVQ      DX, hooked+24(FP)
+	VZEROUPPER
+	RET
+
+other8:
+	BLSIQ CX, DX
+	ORQ   DX, others+16(FP)
+	JMP   next6
+
+DATA constant80<>+0(SB)/8, $0x000ffff0000ffff0
+DATA constant80<>+8(SB)/8, $0x000ffff0000ffff0
+DATA constant80<>+16(SB)/8, $0x000ffff0000ffff0
+DATA constant80<>+24(SB)/8, $0x000ffff0000ffff0
+DATA constant80<>+32(SB)/8, $0x000ffff0000ffff0
+DATA constant80<>+40(SB)/8, $0x000ffff0000ffff0
+DATA constant80<>+48(SB)/8, $0x000ffff0000ffff0
+DATA constant80<>+56(SB)/8, $0x000ffff0000ffff0
+GLOBL constant80<>(SB), RODATA|NOPTR, $64
+
+DATA constant81<>+0(SB)/8, $0xffffffff00000000
+DATA constant81<>+8(SB)/8, $0xffffffff00000000
+DATA constant81<>+16(SB)/8, $0xffffffff00000000
+DATA constant81<>+24(SB)/8, $0xffffffff00000000
+DATA constant81<>+32(SB)/8, $0xffffffff00000000
+DATA constant81<>+40(SB)/8, $0xffffffff00000000
+DATA constant81<>+48(SB)/8, $0xffffffff00000000
+DATA constant81<>+56(SB)/8, $0xffffffff00000000
+GLOBL constant81<>(SB), RODATA|NOPTR, $64
+
+DATA constant82<>+0(SB)/8, $0x0000001000000010
+DATA constant82<>+8(SB)/8, $0x0000001000000010
+DATA constant82<>+16(SB)/8, $0x0000001000000010
+DATA constant82<>+24(SB)/8, $0x0000001000000010
+GLOBL constant82<>(SB), RODATA|NOPTR, $32
+
+DATA constant83<>+0(SB)/8, $0x0000000900000009
+DATA constant83<>+8(SB)/8, $0x0000000900000009
+DATA constant83<>+16(SB)/8, $0x0000000900000009
+DATA constant83<>+24(SB)/8, $0x0000000900000009
+GLOBL constant83<>(SB), RODATA|NOPTR, $32
+
+DATA constant84<>+0(SB)/8, $0x000ffff0000ffff0
+DATA constant84<>+8(SB)/8, $0x000ffff0000ffff0
+DATA constant84<>+16(SB)/8, $0x000ffff0000ffff0
+DATA constant84<>+24(SB)/8, $0x000ffff0000ffff0
+GLOBL constant84<>(SB), RODATA|NOPTR, $32
+
+DATA constant85<>+0(SB)/8, $0xffffffff00000000
+DATA constant85<>+8(SB)/8, $0xffffffff00000000
+DATA constant85<>+16(SB)/8, $0xffffffff00000000
+DATA constant85<>+24(SB)/8, $0xffffffff00000000
+GLOBL constant85<>(SB), RODATA|NOPTR, $32
+
+DATA constant86<>+0(SB)/8, $0xfefefefefefefefe
+DATA constant86<>+8(SB)/8, $0xfefefefefefefefe
+DATA constant86<>+16(SB)/8, $0xfefefefefefefefe
+DATA constant86<>+24(SB)/8, $0xfefefefefefefefe
+GLOBL constant86<>(SB), RODATA|NOPTR, $32
+
+DATA constant87<>+0(SB)/8, $0x0c0804000c080400
+DATA constant87<>+8(SB)/8, $0x0c0804000c080400
+DATA constant87<>+16(SB)/8, $0x0c0804000c080400
+DATA constant87<>+24(SB)/8, $0x0c0804000c080400
+GLOBL constant87<>(SB), RODATA|NOPTR, $32
+
+DATA constant88<>+0(SB)/8, $0x0000000400000000
+DATA constant88<>+8(SB)/8, $0x0000000400000000
+DATA constant88<>+16(SB)/8, $0x0000000400000000
+DATA constant88<>+24(SB)/8, $0x0000000400000000
+GLOBL constant88<>(SB), RODATA|NOPTR, $32
+
+DATA constant89<>+0(SB)/8, $0x0000000100000000
+DATA constant89<>+8(SB)/8, $0x0000000300000002
+DATA constant89<>+16(SB)/8, $0x0000000500000004
+DATA constant89<>+24(SB)/8, $0x0000000700000006
+GLOBL constant89<>(SB), RODATA|NOPTR, $32
+
 // func withDSCPAVX2(b *burst, frames set, values uint64) (wanted set)
 TEXT ·withDSCPAVX2(SB), NOSPLIT, $0-32
 	MOVQ b+0(FP), AX
@@ -7143,7 +7581,7 @@ group3:
 	VPSRLD       $5, Z0, Z1
 	VPBROADCASTQ values+16(FP), Z2
 	VPERMD       Z2, Z1, Z1
-	VPANDD.BCST  constant80<>+0(SB), Z0, Z0
+	VPANDD.BCST  constant90<>+0(SB), Z0, Z0
 	VPSRLVD      Z0, Z1, Z0
 	VPSLLD       $31, Z0, Z0
 	VPMOVD2M     Z0, K1
@@ -7166,7 +7604,7 @@ group4:
 	VPSRLD       $5, Y0, Y1
 	VPBROADCASTQ values+16(FP), Y2
 	VPERMD       Y2, Y1, Y1
-	VPAND        constant80<>+0(SB), Y0, Y0
+	VPAND        constant90<>+0(SB), Y0, Y0
 	VPSRLVD      Y0, Y1, Y0
 	VPSLLD       $31, Y0, Y0
 	VMOVMSKPS    Y0, SI
@@ -7183,11 +7621,11 @@ joined2:
 	VZEROUPPER
 	RET
 
-DATA constant80<>+0(SB)/8, $0x0000001f0000001f
-DATA constant80<>+8(SB)/8, $0x0000001f0000001f
-DATA constant80<>+16(SB)/8, $0x0000001f0000001f
-DATA constant80<>+24(SB)/8, $0x0000001f0000001f
-GLOBL constant80<>(SB), RODATA|NOPTR, $32
+DATA constant90<>+0(SB)/8, $0x0000001f0000001f
+DATA constant90<>+8(SB)/8, $0x0000001f0000001f
+DATA constant90<>+16(SB)/8, $0x0000001f0000001f
+DATA constant90<>+24(SB)/8, $0x0000001f0000001f
+GLOBL constant90<>(SB), RODATA|NOPTR, $32
 
 // func sieveAVX2(b *burst, frames set, sieve *policy.Sieve) (matched set)
 TEXT ·sieveAVX2(SB), NOSPLIT, $0-32
@@ -7360,19 +7798,19 @@ group3:
 	VPSRLD      $20, Z0, Z1
 	VPSLLD      $12, Z0, Z0
 	VPORD       Z0, Z1, Z0
-	VPMULUDQ    constant81<>+0(SB), Z0, Z1
+	VPMULUDQ    constant80<>+0(SB), Z0, Z1
 	VPSRLQ      $32, Z0, Z0
-	VPMULUDQ    constant81<>+0(SB), Z0, Z0
+	VPMULUDQ    constant80<>+0(SB), Z0, Z0
 	VPSRLQ      $32, Z1, Z1
-	VPANDD      constant82<>+0(SB), Z0, Z0
+	VPANDD      constant81<>+0(SB), Z0, Z0
 	VPORD       Z0, Z1, Z0
-	VPADDD.BCST constant83<>+0(SB), Z0, Z0
+	VPADDD.BCST constant82<>+0(SB), Z0, Z0
 	VPSLLD      $12, Z0, Z0
 	VPSHUFB     constant5<>+0(SB), Z0, Z0
 	VMOVDQU32   Z0, burst_interim+interim_unchanged+0(AX)(DX*4)
 	VMOVDQU32   burst_packets+packets_flow+0(AX)(DX*4), Z0
 	VPSLLD      $13, Z0, Z0
-	VPANDD.BCST constant84<>+0(SB), Z0, Z0
+	VPANDD.BCST constant91<>+0(SB), Z0, Z0
 	VPSHUFB     constant5<>+0(SB), Z0, Z0
 	VMOVDQU32   Z0, burst_interim+interim_piped+0(AX)(DX*4)
 	MOVQ        $-65536, BX
@@ -7400,19 +7838,19 @@ group4:
 	VPSRLD   $20, Y0, Y1
 	VPSLLD   $12, Y0, Y0
 	VPOR     Y0, Y1, Y0
-	VPMULUDQ constant85<>+0(SB), Y0, Y1
+	VPMULUDQ constant84<>+0(SB), Y0, Y1
 	VPSRLQ   $32, Y0, Y0
-	VPMULUDQ constant85<>+0(SB), Y0, Y0
+	VPMULUDQ constant84<>+0(SB), Y0, Y0
 	VPSRLQ   $32, Y1, Y1
-	VPAND    constant86<>+0(SB), Y0, Y0
+	VPAND    constant85<>+0(SB), Y0, Y0
 	VPOR     Y0, Y1, Y0
-	VPADDD   constant83<>+0(SB), Y0, Y0
+	VPADDD   constant82<>+0(SB), Y0, Y0
 	VPSLLD   $12, Y0, Y0
 	VPSHUFB  constant19<>+0(SB), Y0, Y0
 	VMOVDQU  Y0, burst_interim+interim_unchanged+0(AX)(DX*4)
 	VMOVDQU  burst_packets+packets_flow+0(AX)(DX*4), Y0
 	VPSLLD   $13, Y0, Y0
-	VPAND    constant84<>+0(SB), Y0, Y0
+	VPAND    constant91<>+0(SB), Y0, Y0
 	VPSHUFB  constant19<>+0(SB), Y0, Y0
 	VMOVDQU  Y0, burst_interim+interim_piped+0(AX)(DX*4)
 	MOVQ     $-256, BX
@@ -7443,7 +7881,7 @@ roomy8:
 	VPAND        Y1, Y0, Y0
 	VPBROADCASTD 36(R8), Y1
 	VPOR         Y1, Y0, Y0
-	VPAND        constant87<>+0(SB), Y0, Y0
+	VPAND        constant92<>+0(SB), Y0, Y0
 	VPBROADCASTD burst_interim+interim_unchanged+0(AX)(DX*4), Y1
 	VPBLENDD     $8, Y1, Y0, Y0
 	VPBROADCASTD burst_packets+packets_marks+0(AX)(DX*4), Y1
@@ -7506,55 +7944,17 @@ block12:
 	JHI       block12
 	JMP       written10
 
-DATA constant81<>+0(SB)/8, $0x000ffff0000ffff0
-DATA constant81<>+8(SB)/8, $0x000ffff0000ffff0
-DATA constant81<>+16(SB)/8, $0x000ffff0000ffff0
-DATA constant81<>+24(SB)/8, $0x000ffff0000ffff0
-DATA constant81<>+32(SB)/8, $0x000ffff0000ffff0
-DATA constant81<>+40(SB)/8, $0x000ffff0000ffff0
-DATA constant81<>+48(SB)/8, $0x000ffff0000ffff0
-DATA constant81<>+56(SB)/8, $0x000ffff0000ffff0
-GLOBL constant81<>(SB), RODATA|NOPTR, $64
+DATA constant91<>+0(SB)/8, $0x01ffe00001ffe000
+DATA constant91<>+8(SB)/8, $0x01ffe00001ffe000
+DATA constant91<>+16(SB)/8, $0x01ffe00001ffe000
+DATA constant91<>+24(SB)/8, $0x01ffe00001ffe000
+GLOBL constant91<>(SB), RODATA|NOPTR, $32
 
-DATA constant82<>+0(SB)/8, $0xffffffff00000000
-DATA constant82<>+8(SB)/8, $0xffffffff00000000
-DATA constant82<>+16(SB)/8, $0xffffffff00000000
-DATA constant82<>+24(SB)/8, $0xffffffff00000000
-DATA constant82<>+32(SB)/8, $0xffffffff00000000
-DATA constant82<>+40(SB)/8, $0xffffffff00000000
-DATA constant82<>+48(SB)/8, $0xffffffff00000000
-DATA constant82<>+56(SB)/8, $0xffffffff00000000
-GLOBL constant82<>(SB), RODATA|NOPTR, $64
-
-DATA constant83<>+0(SB)/8, $0x0000001000000010
-DATA constant83<>+8(SB)/8, $0x0000001000000010
-DATA constant83<>+16(SB)/8, $0x0000001000000010
-DATA constant83<>+24(SB)/8, $0x0000001000000010
-GLOBL constant83<>(SB), RODATA|NOPTR, $32
-
-DATA constant84<>+0(SB)/8, $0x01ffe00001ffe000
-DATA constant84<>+8(SB)/8, $0x01ffe00001ffe000
-DATA constant84<>+16(SB)/8, $0x01ffe00001ffe000
-DATA constant84<>+24(SB)/8, $0x01ffe00001ffe000
-GLOBL constant84<>(SB), RODATA|NOPTR, $32
-
-DATA constant85<>+0(SB)/8, $0x000ffff0000ffff0
-DATA constant85<>+8(SB)/8, $0x000ffff0000ffff0
-DATA constant85<>+16(SB)/8, $0x000ffff0000ffff0
-DATA constant85<>+24(SB)/8, $0x000ffff0000ffff0
-GLOBL constant85<>(SB), RODATA|NOPTR, $32
-
-DATA constant86<>+0(SB)/8, $0xffffffff00000000
-DATA constant86<>+8(SB)/8, $0xffffffff00000000
-DATA constant86<>+16(SB)/8, $0xffffffff00000000
-DATA constant86<>+24(SB)/8, $0xffffffff00000000
-GLOBL constant86<>(SB), RODATA|NOPTR, $32
-
-DATA constant87<>+0(SB)/8, $0xff0e000000000000
-DATA constant87<>+8(SB)/8, $0x00000000fffeffff
-DATA constant87<>+16(SB)/8, $0x0000000000000000
-DATA constant87<>+24(SB)/8, $0x0000000000000000
-GLOBL constant87<>(SB), RODATA|NOPTR, $32
+DATA constant92<>+0(SB)/8, $0xff0e000000000000
+DATA constant92<>+8(SB)/8, $0x00000000fffeffff
+DATA constant92<>+16(SB)/8, $0x0000000000000000
+DATA constant92<>+24(SB)/8, $0x0000000000000000
+GLOBL constant92<>(SB), RODATA|NOPTR, $32
 
 // func sendUnderLabelsAVX2(b *burst, frames set, ttlWord int) (others set)
 TEXT ·sendUnderLabelsAVX2(SB), NOSPLIT, $8-32
@@ -7606,7 +8006,7 @@ group4:
 	JNE     group4
 
 joined2:
-	LEAQ   constant88<>+0(SB), SI
+	LEAQ   constant93<>+0(SB), SI
 	MOVQ   frames+8(FP), DI
 	TZCNTQ DI, R8
 	MOVL   burst_packets+packets_way+0(AX)(R8*4), R9
@@ -7673,27 +8073,27 @@ pad9:
 	MOVQ    $60, R14
 	JMP     padded8
 
-DATA constant88<>+0(SB)/8, $0x0000000000000000
-DATA constant88<>+8(SB)/8, $0x0000000000000000
-DATA constant88<>+16(SB)/8, $0x0000000000000000
-DATA constant88<>+24(SB)/8, $0xfffeffff00000000
-DATA constant88<>+32(SB)/8, $0x0000000000000000
-DATA constant88<>+40(SB)/8, $0x0000000000000000
-DATA constant88<>+48(SB)/8, $0x0000000000000000
-DATA constant88<>+56(SB)/8, $0xfffeffff00000000
-DATA constant88<>+64(SB)/8, $0x0000000000000000
-DATA constant88<>+72(SB)/8, $0x0000000000000000
-DATA constant88<>+80(SB)/8, $0x0000000000000000
-DATA constant88<>+88(SB)/8, $0xfffeffffff0e0000
-DATA constant88<>+96(SB)/8, $0x0000000000000000
-DATA constant88<>+104(SB)/8, $0x0000000000000000
-DATA constant88<>+112(SB)/8, $0xff0e000000000000
-DATA constant88<>+120(SB)/8, $0xfffeffffff0e0000
-DATA constant88<>+128(SB)/8, $0x0000000000000000
-DATA constant88<>+136(SB)/8, $0x0000000000000000
-DATA constant88<>+144(SB)/8, $0xff0e0000ff0e0000
-DATA constant88<>+152(SB)/8, $0xfffeffffff0e0000
-GLOBL constant88<>(SB), RODATA|NOPTR, $160
+DATA constant93<>+0(SB)/8, $0x0000000000000000
+DATA constant93<>+8(SB)/8, $0x0000000000000000
+DATA constant93<>+16(SB)/8, $0x0000000000000000
+DATA constant93<>+24(SB)/8, $0xfffeffff00000000
+DATA constant93<>+32(SB)/8, $0x0000000000000000
+DATA constant93<>+40(SB)/8, $0x0000000000000000
+DATA constant93<>+48(SB)/8, $0x0000000000000000
+DATA constant93<>+56(SB)/8, $0xfffeffff00000000
+DATA constant93<>+64(SB)/8, $0x0000000000000000
+DATA constant93<>+72(SB)/8, $0x0000000000000000
+DATA constant93<>+80(SB)/8, $0x0000000000000000
+DATA constant93<>+88(SB)/8, $0xfffeffffff0e0000
+DATA constant93<>+96(SB)/8, $0x0000000000000000
+DATA constant93<>+104(SB)/8, $0x0000000000000000
+DATA constant93<>+112(SB)/8, $0xff0e000000000000
+DATA constant93<>+120(SB)/8, $0xfffeffffff0e0000
+DATA constant93<>+128(SB)/8, $0x0000000000000000
+DATA constant93<>+136(SB)/8, $0x0000000000000000
+DATA constant93<>+144(SB)/8, $0xff0e0000ff0e0000
+DATA constant93<>+152(SB)/8, $0xfffeffffff0e0000
+GLOBL constant93<>(SB), RODATA|NOPTR, $160
 
 // func sendUnderPathsAVX2(b *burst, frames set, matched set, ttlWord int, now int64, hashed uint16) (others set, hooked set)
 TEXT ·sendUnderPathsAVX2(SB), NOSPLIT, $16-64
@@ -7725,19 +8125,19 @@ group3:
 	VPSRLD      $20, Z0, Z1
 	VPSLLD      $12, Z0, Z0
 	VPORD       Z0, Z1, Z0
-	VPMULUDQ    constant81<>+0(SB), Z0, Z1
+	VPMULUDQ    constant80<>+0(SB), Z0, Z1
 	VPSRLQ      $32, Z0, Z0
-	VPMULUDQ    constant81<>+0(SB), Z0, Z0
+	VPMULUDQ    constant80<>+0(SB), Z0, Z0
 	VPSRLQ      $32, Z1, Z1
-	VPANDD      constant82<>+0(SB), Z0, Z0
+	VPANDD      constant81<>+0(SB), Z0, Z0
 	VPORD       Z0, Z1, Z0
-	VPADDD.BCST constant83<>+0(SB), Z0, Z0
+	VPADDD.BCST constant82<>+0(SB), Z0, Z0
 	VPSLLD      $12, Z0, Z0
 	VPSHUFB     constant5<>+0(SB), Z0, Z0
 	VMOVDQU32   Z0, burst_interim+interim_unchanged+0(AX)(DX*4)
 	VMOVDQU32   burst_packets+packets_flow+0(AX)(DX*4), Z0
 	VPSLLD      $13, Z0, Z0
-	VPANDD.BCST constant84<>+0(SB), Z0, Z0
+	VPANDD.BCST constant91<>+0(SB), Z0, Z0
 	VPSHUFB     constant5<>+0(SB), Z0, Z0
 	VMOVDQU32   Z0, burst_interim+interim_piped+0(AX)(DX*4)
 	MOVQ        $-65536, BX
@@ -7765,19 +8165,19 @@ group4:
 	VPSRLD   $20, Y0, Y1
 	VPSLLD   $12, Y0, Y0
 	VPOR     Y0, Y1, Y0
-	VPMULUDQ constant85<>+0(SB), Y0, Y1
+	VPMULUDQ constant84<>+0(SB), Y0, Y1
 	VPSRLQ   $32, Y0, Y0
-	VPMULUDQ constant85<>+0(SB), Y0, Y0
+	VPMULUDQ constant84<>+0(SB), Y0, Y0
 	VPSRLQ   $32, Y1, Y1
-	VPAND    constant86<>+0(SB), Y0, Y0
+	VPAND    constant85<>+0(SB), Y0, Y0
 	VPOR     Y0, Y1, Y0
-	VPADDD   constant83<>+0(SB), Y0, Y0
+	VPADDD   constant82<>+0(SB), Y0, Y0
 	VPSLLD   $12, Y0, Y0
 	VPSHUFB  constant19<>+0(SB), Y0, Y0
 	VMOVDQU  Y0, burst_interim+interim_unchanged+0(AX)(DX*4)
 	VMOVDQU  burst_packets+packets_flow+0(AX)(DX*4), Y0
 	VPSLLD   $13, Y0, Y0
-	VPAND    constant84<>+0(SB), Y0, Y0
+	VPAND    constant91<>+0(SB), Y0, Y0
 	VPSHUFB  constant19<>+0(SB), Y0, Y0
 	VMOVDQU  Y0, burst_interim+interim_piped+0(AX)(DX*4)
 	MOVQ     $-256, BX
@@ -7829,7 +8229,7 @@ chosen8:
 	VPAND        Y1, Y0, Y0
 	VPBROADCASTD 36(DI), Y1
 	VPOR         Y1, Y0, Y0
-	VPAND        constant87<>+0(SB), Y0, Y0
+	VPAND        constant92<>+0(SB), Y0, Y0
 	VPBROADCASTD burst_interim+interim_unchanged+0(AX)(SI*4), Y1
 	VPBLENDD     $8, Y1, Y0, Y0
 	VPBROADCASTD burst_packets+packets_marks+0(AX)(SI*4), Y1

@@ -15,7 +15,8 @@ next_hops:
   - {name: q, port: double, mac: "02:00:00:00:04:01"}
   - {name: flaky, port: north, mac: "02:00:00:00:05:01"}
   - {name: silent, port: east, address: 192.0.2.6}
-peers: [{name: r7, rld: 7}, {name: far, rld: 60, post_stack_rld: 300}, {name: near, rld: 9, post_stack_rld: 18}, {name: old, mna: false}]
+peers: [{name: r7, rld: 7}, {name: far, rld: 60, post_stack_rld: 300}, {name: wide, rld: 14, post_stack_rld: 40},
+        {name: near, rld: 9, post_stack_rld: 18}, {name: old, mna: false}]
 actions:
   - {name: a, type: count, opcode: 115}
   - {name: b, type: count, opcode: 116}
@@ -52,6 +53,10 @@ paths:
      segments: [{label: 901, nodes: [far]}, {label: 902, nodes: [far]}, {label: 903, nodes: [far]}]}
   - {name: sliced, via: next, hbh: [{nrp: 1}], segments: [{label: 901}]}
   - {name: shallow, via: next, segments: [{label: 901, nodes: [near]}, {label: 902, nodes: [far]}]}
+  - {name: joined, via: next, entropy: true, hbh: [{action: a}, {nrp: 1}, {action: mark, flow: 14}, {action: once}],
+     segments: [{label: 901, nodes: [wide], select: [{action: b}]}, {label: 902, nodes: [wide]}, {label: 903, nodes: [far]}]}
+  - {name: apart, via: next, merge: false, hbh: [{action: a}, {nrp: 1}], segments: [{label: 901, nodes: [far]}]}
+  - {name: picked, via: next, entropy: true, segments: [{label: 901, nodes: [wide], select: [{action: b}]}, {label: 902, nodes: [near]}]}
 policies:
   - {name: spread, match: {dscp: [10], prefix: 20.2.0.128/26}, hbh: [{nrp: 1, entropy: true}]}
   - {name: gold, match: {dscp: [10], prefix: 20.2.0.192/26}, hbh: [{nrp: 1}, {action: mark, flow: 13}, {action: trace, post_stack: true, hops: 2}]}
@@ -88,6 +93,9 @@ lfib:
   - {label: 124, op: swap, out: 200, path: spread}
   - {label: 125, op: pop, path: sliced}
   - {label: 126, op: swap, out: 200, path: shallow}
+  - {label: 127, op: swap, out: 200, path: joined}
+  - {label: 128, op: swap, out: 200, path: apart}
+  - {label: 129, op: pop, path: picked}
   - {label: 130, op: terminate}
   - {label: 131, op: terminate, ttl_mode: pipe}
   - {label: 132, op: terminate, vrf: red, ttl_mode: uniform}

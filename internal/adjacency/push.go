@@ -15,9 +15,9 @@ type Push struct {
 	ForMeter *Push
 	// Depth counts the stack entries among the words.
 	Depth uint16
-	// Copies counts the HbH sub-stacks.
-	Copies uint8
-	copied *copyTable
+	// Copies counts the HbH sub-stacks, each of which has ownHopByHop entries.
+	Copies, ownHopByHop uint8
+	copied              *copyTable
 	// MSD is the most entries that may be pushed.
 	MSD int
 	// postStackRLD is the Plan's.
@@ -36,8 +36,9 @@ type Push struct {
 	Bare      bool
 	FlowLabel bool
 	Plan      *nas.Plan
-	// Merge is set where the path adds to a received HbH sub-stack in the plainest way.
-	Merge *Merge
+	// Splice is set where the path can go over an HbH sub-stack without the plan. Uncopied says that it goes as over any stack.
+	Splice   *Splice
+	Uncopied bool
 	// codes are those of all the actions.
 	codes []uint16
 }
@@ -56,7 +57,7 @@ func NewPush(plan *nas.Plan, stageOf StageOf) *Push {
 		switch label := item.At(0).Label(); {
 		case label == nas.LabelMNA:
 			if p.Bare = false; nas.SubStack(item).Scope() == nas.HbH {
-				p.Copies++
+				p.Copies, p.ownHopByHop = p.Copies+1, uint8(len(item))
 			}
 		case label == nas.LabelEntropy, p.FlowLabel && i == plan.Depth()-1:
 			p.Entropy = append(p.Entropy, uint16(i+len(item)-1))
@@ -64,7 +65,10 @@ func NewPush(plan *nas.Plan, stageOf StageOf) *Push {
 			p.Labels, p.LastLabel, p.LastAt = append(p.Labels, nas.NewLabel(label, 0, 0)), label, uint16(i)
 		}
 	}
-	if p.Layout = layOut(words, p.takes(words)); p.Bare {
+	const deepest = 255
+	copies, placed := plan.Copies(nas.MaxEntries, deepest)
+	p.Uncopied = p.Copies == 0 && placed && copies == 0 || p.Copies > 0 && path.Alone
+	if p.Layout = layOut(words, p.takes(words)); p.Bare && !p.Uncopied {
 		p.tabulateCopies()
 	}
 	pushed := Pushed{Words: words, Depth: plan.Depth(), Entries: plan.Depth(), Dialect: path.Dialect}
@@ -74,24 +78,20 @@ func NewPush(plan *nas.Plan, stageOf StageOf) *Push {
 		}
 		return stageOf(code)
 	})
-	p.Hashed, p.Hooked, p.Merge = len(p.Entropy) > 0, len(p.Hooks) > 0, newMerge(p, &path)
+	p.Hashed, p.Hooked = len(p.Entropy) > 0, len(p.Hooks) > 0
 	return p
 }
 
 const (
-	copyDepths = 8
-	// Unplaced stands for copies that the plan has to work out.
+	copyDepths  = 8
+	copyIndexes = (nas.MaxEntries + 1) * copyDepths
+	// Unplaced stands for copies that a table does not give.
 	Unplaced = 0xff
 )
 
-// copyTable is for a Bare path over an HbH sub-stack, by CopyIndex.
-type copyTable struct {
-	// labels is Plan.Copies.
-	labels [(nas.MaxEntries + 1) * copyDepths]uint8
-	// underLast is for the assembly: the bytes of a copy that is one block at most and lies under the last label alone,
-	// or zero for none, or else Unplaced.
-	underLast [(nas.MaxEntries + 1) * copyDepths]uint8
-}
+// copyTable is for the assembly's push of a Short path over an HbH sub-stack. It has, by CopyIndex, the bytes
+// of a copy that is one block at most and lies under the last label alone, or zero for none, or else Unplaced.
+type copyTable [copyIndexes]uint8
 
 var noCopies copyTable
 
@@ -99,35 +99,24 @@ var noCopies copyTable
 func CopyIndex(size, under int) uint8 { return uint8(size*copyDepths + min(under, copyDepths-1)) }
 
 func (p *Push) tabulateCopies() {
-	const deepest = 255
-	if copies, placed := p.Plan.Copies(nas.MaxEntries, deepest); placed && copies == 0 {
-		return
-	}
 	p.copied = new(copyTable)
 	for size := 1; size <= nas.MaxEntries; size++ {
 		for under := range copyDepths {
-			copies, placed := p.Plan.Copies(size, under)
-			if !placed || copies != 0 && p.Entropy != nil || under == copyDepths-1 {
-				copies = Unplaced
-			}
-			at := CopyIndex(size, under)
-			switch p.copied.labels[at] = uint8(min(copies, Unplaced)); {
-			case copies == 1<<(len(p.Labels)-1) && size <= BlockWords && int(p.Depth)+size <= p.MSD:
-				p.copied.underLast[at] = 4 * uint8(size)
-			case copies != 0:
-				p.copied.underLast[at] = Unplaced
+			switch copies, placed := p.Plan.Copies(size, under); {
+			case placed && under < copyDepths-1 && copies == 0:
+			case placed && under < copyDepths-1 && copies == 1<<(len(p.Labels)-1) && size <= BlockWords && int(p.Depth)+size <= p.MSD:
+				p.copied[CopyIndex(size, under)] = 4 * uint8(size)
+			default:
+				p.copied[CopyIndex(size, under)] = Unplaced
 			}
 		}
 	}
 }
 
-// CopiesOver returns a bit for each label of a Bare path that gets a copy of a received HbH sub-stack, or Unplaced.
-func (p *Push) CopiesOver(size, under int) uint8 { return p.copied.labels[CopyIndex(size, under)] }
-
-// ReadsHeaders reports whether the nodes of a Bare path are sure to read so many words
-// under it, even if each label gets a copy of an HbH sub-stack of the given size.
+// ReadsHeaders reports whether the nodes of a path with no header of its own are sure to read
+// so many words under it, even if each label gets a copy of an HbH sub-stack of the given size.
 func (p *Push) ReadsHeaders(words, size int) bool {
-	return int(p.Depth)+len(p.Labels)*size+words <= p.postStackRLD
+	return int(p.Depth)+len(p.Labels)*(size+int(p.ownHopByHop))+words <= p.postStackRLD
 }
 
 // MayHold reports whether a label is among the segments' or special. It leaves out those that come of a hash.

@@ -53,7 +53,11 @@ func (b *base) planPaths(faulty parts) (problems config.Problems) {
 }
 
 func (b *base) plan(source *config.Path, kind wayKind) *plannedPath {
-	return b.planAmong(b.peers, source, kind)
+	planned := b.planAmong(b.peers, source, kind)
+	if planned.path != nil {
+		planned.path.Push.AllowSplice(b.stageOf)
+	}
+	return planned
 }
 
 // planAmong plans a path whose nodes are the given ones.

@@ -37,7 +37,8 @@ func main() {
 	asm.ConstraintExpr("!purego")
 	for _, stage := range []func(){
 		trainRoutines, receiveRoutines, scanRoutines, lookupRoutines, alikeRoutines, stackRoutines, endRoutines, subStackRoutines, headerRoutines,
-		ipRoutines, matchRoutines, routeRoutines, actionRoutines, hashRoutines, balanceRoutines, swapRoutines, tunnelRoutines, policyRoutines, pushRoutines, sendRoutines,
+		ipRoutines, matchRoutines, routeRoutines, actionRoutines, hashRoutines, balanceRoutines, swapRoutines, tunnelRoutines, spliceRoutines,
+		policyRoutines, pushRoutines, sendRoutines,
 	} {
 		stage()
 	}

@@ -39,6 +39,11 @@ func checkRoom(f frame, layout place, payload register, cramped label) {
 	roomy.here()
 }
 
+// filled is adjacency.Block.Write.
+func filled(block place, fills vector) vector {
+	return newVector().from("VPMOVZXBD", block.field("Takes")).picks(fills).or(block.field("Words"))
+}
+
 // writePath is that of package fastpath. It moves the body and the size to take in the path.
 func writePath(f frame, way, layout place, body, size register) {
 	var masks [8]imm
@@ -46,17 +51,14 @@ func writePath(f frame, way, layout place, body, size register) {
 	fills := taken(f, way).or(broadcast(way.field("Labels").element(3))).and(lanesOf(masks[:]...)).
 		replacing(1<<named("adjacency.hashed"), broadcast(f.at("interim.unchanged"))).replacing(1<<named("adjacency.marked"), broadcast(f.at("marks"))).
 		replacing(1<<named("adjacency.spread"), broadcast(f.at("interim.piped")))
-	write := func(block, to place) {
-		to.set(newVector().from("VPMOVZXBD", block.field("Takes")).picks(fills).or(block.field("Words")))
-	}
 	bytes, written := load(layout.field("Words")).shiftLeft(2), newLabel("written")
-	write(layout.field("Last"), body.memory().bytes(-32, 32))
+	body.memory().bytes(-32, 32).set(filled(layout.field("Last"), fills))
 	size.add(bytes)
 	body.sub(bytes)
 	rarely("upper", func() {
 		block := load(layout.field("Upper"))
 		again := newLabel("block").here()
-		write(block.memory().as("adjacency.Block"), body.memory().plus(bytes.sub(imm(32)), 1).bytes(-32, 32))
+		body.memory().plus(bytes.sub(imm(32)), 1).bytes(-32, 32).set(filled(block.memory().as("adjacency.Block"), fills))
 		block.add(imm(layout.field("Last").size()))
 		again.when(bytes, over, imm(32))
 		written.jump()

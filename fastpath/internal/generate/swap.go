@@ -10,21 +10,9 @@ func inMemory(entry imm) imm { return imm(bits.ReverseBytes32(uint32(entry))) }
 func prepareTops() register {
 	bare, expired := load(imm(0)), load(imm(0))
 	eachGroup(parameter("frames"), func(g group) {
-		starts, size := g.rest()
-		for half, start := range starts {
-			g.halves("interim.node")[half].set(start)
-		}
-		g.at("interim.cell").set(size)
-		incoming, pipe := g.load("incoming"), g.pipeTTL()
+		describeTops(g)
 		g.collect(bare, g.load("cut").equals(g.at("depth")))
-		g.collect(expired, incoming.and(lanesOf(0xfe)).isZero())
-
-		swaps := g.load("handling").and(lanesOf(0xff)).equals(lanesOf(named("lfib.Swap")))
-		kept := pipe.exceeds(lanesOf(0)).or(lanesOf(^named("nas.MaskTCTTL"))).unless(swaps, lanesOf(named("bottom")))
-		given := g.load("out").left(12).or(incoming.minus(lanesOf(1)).and(lanesOf(named("nas.MaskTCTTL")))).without(kept)
-		g.at("interim.unchanged").set(kept.byteSwapped())
-		g.at("interim.given").set(given.byteSwapped())
-		g.at("interim.piped").set(pipe.left(24))
+		g.collect(expired, g.load("incoming").and(lanesOf(0xfe)).isZero())
 	})
 	result("bare").set(bare.and(parameter("frames")))
 	labelled := without(parameter("frames"), bare)
@@ -32,7 +20,22 @@ func prepareTops() register {
 	return labelled.xor(expired)
 }
 
-// newTop follows prepareTops, and returns the entry as it is to lie in memory.
+// describeTops notes in interim.node where each new top lies, and in interim.cell the bytes from there on.
+func describeTops(g group) {
+	starts, size := g.rest()
+	for half, start := range starts {
+		g.halves("interim.node")[half].set(start)
+	}
+	g.at("interim.cell").set(size)
+	swaps, pipe := g.load("handling").and(lanesOf(0xff)).equals(lanesOf(named("lfib.Swap"))), g.pipeTTL()
+	kept := pipe.exceeds(lanesOf(0)).or(lanesOf(^named("nas.MaskTCTTL"))).unless(swaps, lanesOf(named("bottom")))
+	given := g.load("out").left(12).or(g.load("incoming").minus(lanesOf(1)).and(lanesOf(named("nas.MaskTCTTL")))).without(kept)
+	g.at("interim.unchanged").set(kept.byteSwapped())
+	g.at("interim.given").set(given.byteSwapped())
+	g.at("interim.piped").set(pipe.left(24))
+}
+
+// newTop follows describeTops, and returns the entry as it is to lie in memory.
 func newTop(f frame, top register) register {
 	return load(top.memory().bytes(0, 4)).and(f.at("interim.unchanged")).or(f.at("interim.given"))
 }

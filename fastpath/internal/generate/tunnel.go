@@ -48,15 +48,17 @@ func tunnelRoutines() {
 
 // prepareCopies notes the bytes of each frame's copy in interim.page, and in interim.place where its HbH sub-stack ends.
 func prepareCopies(frames register) {
-	eachGroup(parameter("frames"), func(g group) {
-		start, length, depths := g.load("hopByHopAt"), g.load("hopByHopLength"), named("adjacency.copyDepths")
-		// As adjacency.CopyIndex.
-		g.at("interim.page").set(length.left(log2(int(depths))).plus(start.min(lanesOf(depths - 1))))
-		g.at("interim.place").set(start.plus(length))
-	})
+	eachGroup(parameter("frames"), describeHopByHop)
 	ways := heldWays()
 	eachIfAny(frames, func(f frame) {
-		table := load(ways.of(f).field("more")).memory().as("adjacency.Push").field("copied").follow().field("underLast")
+		table := load(ways.of(f).field("more")).memory().as("adjacency.Push").field("copied").follow()
 		f.at("interim.page").set(load(table.index(f.load("interim.page"))))
 	})
+}
+
+// describeHopByHop notes the adjacency.CopyIndex in interim.page, and in interim.place where the sub-stack ends.
+func describeHopByHop(g group) {
+	start, length, depths := g.load("hopByHopAt"), g.load("hopByHopLength"), named("adjacency.copyDepths")
+	g.at("interim.page").set(length.left(log2(int(depths))).plus(start.min(lanesOf(depths - 1))))
+	g.at("interim.place").set(start.plus(length))
 }

@@ -1,0 +1,88 @@
+package main
+
+func spliceRoutines() {
+	// It takes a Frame of one block, and a sub-stack that has no more than that after Format A.
+	routine("pushSplice", func() {
+		frames, others := parameter("frames"), emptyResult("others")
+		eachGroup(frames, func(g group) {
+			describeTops(g)
+			describeHopByHop(g)
+			length := g.load("hopByHopLength")
+			heads := g.load("heads.low").shiftedRight(g.load("cut").plus(g.at("hopByHopAt"))).and(bitsBelow(length))
+			g.at("interim.pending").set(heads.left(named("adjacency.BlockWords")).shiftedRight(length).with("VPMULLD", lanesOf(0x01010101)))
+			g.at("interim.match").set(entropyLabels(g.load("flow")).left(12).byteSwapped())
+			g.collectAny(others, length.exceeds(lanesOf(1+named("adjacency.BlockWords"))).or(g.isTall()).and(g.members()).inLanes())
+		})
+		eachIfAny(without(frames, load(others)), func(f frame) { planSplice(f, f.passOver(others)) })
+		eachIfAny(without(frames, load(others)), writeSplice)
+		result("hooked").set(flagged(without(frames, load(others))))
+	})
+}
+
+func spliceOf(f frame) place { return f.pointee("path", "adjacency.Push").field("Splice").follow() }
+
+func receivedBlock(f frame, top register) vector {
+	return loadVector(entryAt(top, f.load("interim.place")).bytes(-32, 32))
+}
+
+// planSplice fills in the frame's splice but for at, and its body and size. It flags the frame if it has hooks.
+func planSplice(f frame, other label) {
+	path, top := spliceOf(f), f.load("interim.node")
+	other.when(path.field("Frame.Words"), over, named("adjacency.BlockWords"))
+
+	// As burst.displacing: each quarter of the vector has the block's eight opcodes.
+	halves := receivedBlock(f, top).and(bytesOf(0xfe)).shuffled(0, 4, 8, 12)
+	found := loadVector(lanesOf(0, 4)).picks(halves).equalBytes(path.field("Displacing")).byteSigns().and(f.at("interim.pending"))
+	displaced := newVector().half().from("VMOVD", found).equalBytes(zeroVector().half()).byteSigns().invert().and(imm(15))
+	other.when(displaced, atLeast, path.field("Additions").length())
+	added := path.field("Additions").follow().after(displaced).held()
+	copies := load(added.field("Copies").index(f.load("interim.page")))
+	other.when(copies, equal, named("adjacency.Unplaced"))
+
+	bytes := load(added.field("Count")).add(f.at("hopByHopLength")).multiply(ones(copies)).add(load(path.field("Frame.Words"))).shiftLeft(2)
+	size := f.load("interim.cell").add(bytes)
+	other.when(size, over, load(unheldWays().of(f).field("MTU")))
+	body := load(top).sub(bytes)
+	other.when(body.offsetBy(-named("overshoot")), under, f.pointee("frames", "Frame").field("Buffer"))
+	f.at("payload").set(top)
+	f.at("body").set(body)
+	f.at("size").set(size)
+	s := f.at("splices")
+	s.field("added").set(added.base())
+	s.field("copies").set(copies)
+	compare(added.field("Hooks").length(), imm(0))
+	f.flag(unequal)
+}
+
+func writeSplice(f frame) {
+	top, way, noBottom := f.load("interim.node"), unheldWays().of(f), lanesOf(-1, -1, -1, -1, -1, -1, -1, ^inMemory(named("bottom")))
+	received, entry := receivedBlock(f, top).and(noBottom), newTop(f, top)
+	top.memory().bytes(0, 4).set(entry)
+	stamp := entry.or(f.at("interim.piped")).and(way.field("Takes")).or(way.field("Labels").element(3)).low(4).and(inMemory(named("nas.MaskTCTTL"))).full()
+	fills := zeroVector().replacing(1<<named("adjacency.stamped"), broadcast(stamp)).replacing(1<<named("adjacency.hashed"), broadcast(f.at("interim.match")))
+	path := spliceOf(f)
+	entries := filled(path.field("Frame.Last"), fills)
+	top.memory().bytes(-32, 32).set(entries)
+
+	s := f.at("splices").held()
+	added, copies, length := load(s.field("added")).memory().as("adjacency.Addition"), load(s.field("copies")), f.load("hopByHopLength")
+	f.next.whenEmpty(copies)
+	// The last byte has NASL.
+	formatB := load(entryAt(top, f.load("hopByHopAt")).bytes(4, 4)).and(^inMemory(named("bottom"))).add(load(added.field("Count")).shiftLeft(28))
+	head := stamp.or(inMemory(named("nas.LabelMNA") << 12)).or(formatB.shiftLeft(32))
+	// From here on, top is where the Frame would end if it were pushed over the copies so far.
+	again := newLabel("copy").here()
+	label := derived("BSR", copies)
+	copies.apply("BTR", label)
+	above := load(path.field("Above").index(label))
+	s.field("at").set(above.plus(length, 1))
+	above.sub(load(path.field("Frame.Words")))
+	entryAt(top, above).bytes(-32, 32).set(loadVector(added.field("Words")))
+	top.sub(load(added.field("Count")).shiftLeft(2))
+	entryAt(top, above).bytes(-32, 32).set(received)
+	top.sub(length.times(4))
+	entryAt(top, above).bytes(0, 8).set(head)
+	entryAt(top, above).bytes(-32, 32).set(broadcast(above).plus(lanesOf(0, 1, 2, 3, 4, 5, 6, 7)).picks(entries))
+	test(copies, copies)
+	again.on(notZero)
+}
