@@ -38,7 +38,11 @@ func (b *burst) editStack(i int) bool {
 		return false
 	case growth > 0:
 		b.body[i], b.size[i] = b.body[i]-address(growth), b.size[i]+uint32(growth)
-		asked.Insertion.Apply(b.words(i), int(b.depth[i]), b.settings.Dialect)
+		if b.headersOf(i).count == 1 {
+			asked.Insertion.Move(b.words(i))
+		} else {
+			asked.Insertion.Apply(b.words(i), int(b.depth[i]), b.settings.Dialect)
+		}
 		return true
 	}
 	return !b.shedding.has(i) || b.shedHeaders(i)

@@ -41,6 +41,8 @@ func (b *burst) sendRouted(frames, matched set, ttlWord int, etherType uint16) {
 	hashing := frames & b.byKind[adjacency.Hashed]
 	if long := frames & (b.byKind[adjacency.Long] | matched) &^ hashing; long != 0 {
 		b.sendUnderPaths(long, matched, ttlWord, false)
+		// A policy may have added entropy.
+		hashing |= long & matched & b.live &^ b.hooked
 	}
 	if hashing != 0 {
 		b.hash(hashing)

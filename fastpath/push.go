@@ -35,18 +35,22 @@ func (b *burst) pushPaths(frames set) {
 	if hasVectors && frames != 0 {
 		frames = pushPathsAVX2(b, frames)
 	}
+	for rest := frames; rest != 0; rest = rest.rest() {
+		b.makeRoom(rest.first(), 4*int(b.layout(rest.first()).Words))
+	}
+	if frames &= b.live; hasVectors && frames != 0 {
+		frames = pushPathsAVX2(b, frames)
+	}
 	for ; frames != 0; frames = frames.rest() {
 		i := frames.first()
-		if path := b.layout(i); b.makeRoom(i, 4*int(path.Words)) {
-			fills := adjacency.FillsOf(b.stampOf(i, b.stamp[i]), b.adjacency(i).LastLabel(b.out[i]), b.flow[i])
-			fills.SetMarks(b.marks[i])
-			if b.headroom(i) < 4*int(path.Words)+overshoot {
-				path.WriteExactly(b.body[i].word(-int(path.Words)).words(int(path.Words)), &fills)
-			} else {
-				writePath(b.body[i], path, fills)
-			}
-			b.body[i], b.size[i] = b.body[i]-4*address(path.Words), b.size[i]+4*uint32(path.Words)
+		path, fills := b.layout(i), adjacency.FillsOf(b.stampOf(i, b.stamp[i]), b.adjacency(i).LastLabel(b.out[i]), b.flow[i])
+		fills.SetMarks(b.marks[i])
+		if b.headroom(i) < 4*int(path.Words)+overshoot {
+			path.WriteExactly(b.body[i].word(-int(path.Words)).words(int(path.Words)), &fills)
+		} else {
+			writePath(b.body[i], path, fills)
 		}
+		b.body[i], b.size[i] = b.body[i]-4*address(path.Words), b.size[i]+4*uint32(path.Words)
 	}
 }
 

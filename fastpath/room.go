@@ -16,17 +16,20 @@ func (b *burst) hasRoomFor(i int, bytes int) bool {
 	return bytes <= b.headroom(i) || bytes+int(b.size[i&63]) <= int(b.frames[i&63].Capacity)
 }
 
-// makeRoom sees to it that so many bytes and any Ethernet header fit before the body. It moves the body if the buffer's tail has the room.
+// makeRoom sees to it that so many bytes and any Ethernet header fit before the body, and if it can the overshoot.
+// It moves the body if the buffer's tail has the room.
 func (b *burst) makeRoom(i int, bytes int) bool {
-	short, size := bytes+adjacency.HeaderRoom-b.headroom(i), int(b.size[i])
-	if short <= 0 {
+	i &= 63
+	headroom, size := b.headroom(i), int(b.size[i])
+	if bytes+adjacency.HeaderRoom <= headroom {
 		return true
 	}
 	if !b.hasRoomFor(i, bytes) {
 		b.discard(only(i), roles.NoHeadroom)
 		return false
 	}
-	copy((b.body[i] + address(short)).bytes(size), b.body[i].bytes(size))
-	b.body[i] += address(short)
+	moved := b.body[i] + address(min(bytes+overshoot, int(b.frames[i].Capacity)-size)-headroom)
+	copy(moved.bytes(size), b.body[i].bytes(size))
+	b.body[i] = moved
 	return true
 }

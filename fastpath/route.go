@@ -16,17 +16,25 @@ func (b *burst) route(frames set) {
 	if frames &= b.live; frames == 0 {
 		return
 	}
-	b.matchRoutes(frames)
-	others := frames
-	if hasVectors {
-		others = takeRoutesAVX2(b, frames)
+	others := b.findRoutes(frames)
+	b.routed = frames &^ others
+	if others == 0 {
+		return
 	}
-	others = b.takeRoutes(others)
-	for b.routed = frames &^ others; others != 0; others = others.rest() {
-		if !b.takeOtherRoute(others.first()) {
-			b.leave(others.lowest())
-		}
+	if b.takeOtherRoutes(others); b.leaked != 0 {
+		// Its first route has counted the packet, and the second must forward it.
+		others = b.findRoutes(b.leaked)
+		b.routed |= b.leaked &^ others
+		b.leave(others)
 	}
+}
+
+// findRoutes returns the frames whose route does not simply forward.
+func (b *burst) findRoutes(frames set) (others set) {
+	if b.matchRoutes(frames); hasVectors {
+		frames = takeRoutesAVX2(b, frames)
+	}
+	return b.takeRoutes(frames)
 }
 
 // matchRoutes gives each packet its destination's longest match.
@@ -61,7 +69,6 @@ func (b *burst) matchIn(table *prefix.Table, i int) uint32 {
 	return table.Lookup4(&b.destination[i&63])
 }
 
-// takeRoutes returns the frames whose route does not simply forward.
 func (b *burst) takeRoutes(frames set) (others set) {
 	for ; frames != 0; frames = frames.rest() {
 		i := frames.first()
@@ -77,24 +84,23 @@ func (b *burst) takeRoutes(frames set) (others set) {
 	return others
 }
 
-// takeOtherRoute serves a blackhole, and a route into a table that forwards the packet.
-func (b *burst) takeOtherRoute(i int) bool {
-	seat := b.routes.Find(b.slot[i])
-	switch {
-	case seat.Entry.Op == lfib.Blackhole:
-		b.blackholed |= only(i)
-	case seat.Entry.Op != lfib.Lookup || int(seat.Entry.Target) >= len(b.prefixes):
-		return false
-	default:
-		b.target[i], b.slot[i] = seat.Entry.Target, b.matchIn(&b.prefixes[seat.Entry.Target], i)
-		if b.takeRoutes(only(i)) != 0 {
-			return false
+// takeOtherRoutes serves blackholes, and gives a packet whose route leads into another table that one.
+func (b *burst) takeOtherRoutes(frames set) {
+	for ; frames != 0; frames = frames.rest() {
+		i, bit := frames.first(), frames.lowest()
+		seat := b.routes.Find(b.slot[i])
+		switch {
+		case seat.Entry.Op == lfib.Blackhole:
+			b.blackholed, b.routed = b.blackholed|bit, b.routed|bit
+		case seat.Entry.Op == lfib.Lookup && int(seat.Entry.Target) < len(b.prefixes):
+			b.target[i], b.trie[i] = seat.Entry.Target, 2*seat.Entry.Target|b.trie[i]&familyBit
+			b.leaked, b.firstRoutes[i] = b.leaked|bit, addressOf(seat)
+		default:
+			b.leave(bit)
+			continue
 		}
-		b.leaked, b.firstRoutes[i] = b.leaked|only(i), addressOf(seat)
+		seat.Counter.Count(int(b.length[i]))
 	}
-	seat.Counter.Count(int(b.length[i]))
-	b.routed |= only(i)
-	return true
 }
 
 func (b *burst) uncountRoute(i int) {

@@ -5378,12 +5378,14 @@ TEXT ·takeRoutesAVX2(SB), NOSPLIT, $0-24
 group3:
 	TZCNTQ       BX, SI
 	ANDQ         $-16, SI
-	VMOVDQU32    burst_interim+interim_match+0(AX)(SI*4), Z0
-	VPANDD.BCST  constant66<>+0(SB), Z0, Z0
 	SHRXQ        SI, BX, DI
 	KMOVW        DI, K1
+	VMOVDQU32    burst_interim+interim_match+0(AX)(SI*4), Z0
+	VPANDD.BCST  constant66<>+0(SB), Z0, Z0
 	VMOVDQU32.Z  Z0, K1, Z0
-	VMOVDQU32    Z0, burst_packets+packets_slot+0(AX)(SI*4)
+	VMOVDQU32    burst_packets+packets_slot+0(AX)(SI*4), Z1
+	VPBLENDMD    Z0, Z1, K1, Z1
+	VMOVDQU32    Z1, burst_packets+packets_slot+0(AX)(SI*4)
 	VPSRLD       $8, Z0, Z1
 	VPMULLD.BCST constant41<>+0(SB), Z1, Z1
 	VMOVDQU32    Z1, burst_interim+interim_page+0(AX)(SI*4)
@@ -5404,19 +5406,21 @@ narrow1:
 group4:
 	TZCNTQ       BX, SI
 	ANDQ         $-8, SI
-	VMOVDQU      burst_interim+interim_match+0(AX)(SI*4), Y0
-	VPAND        constant66<>+0(SB), Y0, Y0
 	SHRXQ        SI, BX, DI
-	VMOVD        DI, X1
-	VPBROADCASTD X1, Y1
-	VPAND        constant45<>+0(SB), Y1, Y1
-	VPCMPEQD     constant45<>+0(SB), Y1, Y1
-	VPAND        Y1, Y0, Y0
+	VMOVD        DI, X0
+	VPBROADCASTD X0, Y0
+	VPAND        constant45<>+0(SB), Y0, Y0
+	VPCMPEQD     constant45<>+0(SB), Y0, Y0
+	VMOVDQU      burst_interim+interim_match+0(AX)(SI*4), Y1
+	VPAND        constant66<>+0(SB), Y1, Y1
+	VPAND        Y0, Y1, Y1
+	VMOVDQU      burst_packets+packets_slot+0(AX)(SI*4), Y2
+	VBLENDVPS    Y0, Y1, Y2, Y0
 	VMOVDQU      Y0, burst_packets+packets_slot+0(AX)(SI*4)
-	VPSRLD       $8, Y0, Y1
-	VPMULLD      constant41<>+0(SB), Y1, Y1
-	VMOVDQU      Y1, burst_interim+interim_page+0(AX)(SI*4)
-	VPAND        constant26<>+0(SB), Y0, Y0
+	VPSRLD       $8, Y1, Y0
+	VPMULLD      constant41<>+0(SB), Y0, Y0
+	VMOVDQU      Y0, burst_interim+interim_page+0(AX)(SI*4)
+	VPAND        constant26<>+0(SB), Y1, Y0
 	VPSLLD       $5, Y0, Y0
 	VPBROADCASTD burst_routes+8(AX), Y1
 	VPADDD       Y1, Y0, Y0

@@ -51,7 +51,7 @@ paths:
      segments: [{label: 901, nodes: [r7]}, {label: 902, nodes: [r7]}, {label: 903, nodes: [r7]}]}
   - {name: gold, via: q, egress: far, hbh: [{nrp: 1}, {action: mark, flow: 12}, {action: trace, post_stack: true, hops: 4}],
      segments: [{label: 901, nodes: [far]}, {label: 902, nodes: [far]}, {label: 903, nodes: [far]}]}
-  - {name: sliced, via: next, hbh: [{nrp: 1}], segments: [{label: 901}]}
+  - {name: sliced, via: next, hbh: [{nrp: 1}, {action: card}], segments: [{label: 901}]}
   - {name: shallow, via: next, segments: [{label: 901, nodes: [near]}, {label: 902, nodes: [far]}]}
   - {name: joined, via: next, entropy: true, hbh: [{action: a}, {nrp: 1}, {action: mark, flow: 14}, {action: once}],
      segments: [{label: 901, nodes: [wide], select: [{action: b}]}, {label: 902, nodes: [wide]}, {label: 903, nodes: [far]}]}

@@ -31,7 +31,6 @@ type Hop struct {
 func (h *Hop) Action() nas.PostAction { return (*[256][4]byte)(unsafe.Add(nil, h.First))[:h.Words] }
 
 // Tracer is an action that writes down hops, and can do so for most packets without a roles.Call.
-// It neither claims a slice nor asks for a flow's hash.
 type Tracer interface {
 	// Trace does what Run or Encapsulate would for the packets that it can, whose outcome is Done. It returns the others.
 	Trace(*Hops) (others uint64)

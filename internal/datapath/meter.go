@@ -56,3 +56,6 @@ type Metered interface {
 	// TakesEntropy reports whether Encapsulate writes the flow's hash into the adjacency.EntropyBits of an opcode.
 	TakesEntropy(opcode uint8) bool
 }
+
+// Follower is an Encapsulator that can be called after a Meter, as it neither claims a slice nor asks for a flow's hash.
+type Follower interface{ FollowsMeter() }

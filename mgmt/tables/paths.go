@@ -125,7 +125,7 @@ func (b *base) meteringOf(code uint16) adjacency.Metering {
 			return adjacency.MeteredWithEntropy
 		}
 		return adjacency.Metered
-	case datapath.Tracer:
+	case datapath.Follower:
 		return adjacency.AfterMeter
 	}
 	return adjacency.Unmetered

@@ -12,6 +12,8 @@ import (
 func (t *ioam) Encapsulate(c *roles.Call) roles.Outcome { return t.visit(c, true) }
 func (t *ioam) Run(c *roles.Call) roles.Outcome         { return t.visit(c, false) }
 
+func (*ioam) FollowsMeter() {}
+
 // A usual trace has the type that a path sends, and has not overflowed. These are of its header's two words.
 const (
 	usualMask   = (31<<nodeLenShift|overflowFlag)<<32 | 0xffffff<<8

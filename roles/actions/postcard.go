@@ -44,6 +44,8 @@ func (*postcard) Definition() roles.Definition {
 	}
 }
 
+func (*postcard) FollowsMeter() {}
+
 // Encapsulate records only in the HbH scope, as the others name the nodes that are to record.
 func (p *postcard) Encapsulate(c *roles.Call) roles.Outcome {
 	if c.Scope != nas.HbH {

@@ -4,8 +4,9 @@ func routeRoutines() {
 	routine("takeRoutes", func() {
 		frames, routed := parameter("frames"), load(imm(0))
 		seatsOf("routes").read(frames, func(g group) vector {
-			slot := g.load("interim.match").and(lanesOf(named("prefix.MaxValue"))).and(g.members())
-			g.at("slot").set(slot)
+			members := g.members()
+			slot := g.load("interim.match").and(lanesOf(named("prefix.MaxValue"))).and(members)
+			g.update("slot", members, slot)
 			return slot
 		}, func(g group, e entries) {
 			// A lane that is no member has the slot of no route.
