@@ -94,7 +94,7 @@ type burst struct {
 	splices     [width]splice
 	// merged describes the pushes whose hooks lie elsewhere than the path's.
 	merged [width]adjacency.Push
-	hooks  [width][adjacency.MostMergedHooks]adjacency.Hook
+	hooks  [width][mostMergedHooks]adjacency.Hook
 	onto   nas.Push
 	meters
 }

@@ -15,7 +15,7 @@ func (b *burst) encapsulate() {
 	for frames := b.hooked; frames != 0; frames = frames.rest() {
 		// The frame has been counted as received, and its actions see it as it will leave.
 		i := frames.first()
-		b.length[i] = max(uint32(b.adjacency(i).HeaderLength)+b.size[i], shortestFrame)
+		b.length[i] = uint32(b.sentLength(i, int(b.size[i])))
 		copied |= frames.lowest().when(b.push(i).Copies > 1)
 	}
 	for round, frames := 0, b.hooked; frames != 0; round, frames = round+1, frames&b.live {
@@ -32,10 +32,11 @@ func (b *burst) encapsulate() {
 func (b *burst) takeHooks(frames set, round int) (calling, witnessing, more set) {
 	for ; frames != 0; frames = frames.rest() {
 		i, bit := frames.firstAtOnce(), frames.lowest()
-		hooks := b.push(i).Hooks
+		path := b.push(i)
+		hooks := path.Hooks
 		hook, action := &hooks[round], &b.steps[i]
 		format := roles.Format(1) << (hook.Format & 3)
-		action.first, action.code, action.format, action.scope = b.body[i].word(int(hook.At)), hook.Code, format, hook.Scope
+		action.first, action.code, action.format, action.scope = b.body[i].word(int(path.HooksAt+hook.At)), hook.Code, format, hook.Scope
 		action.words, action.inFormatB = hook.Words, hook.InFormatB
 		more |= bit.when(round+1 < len(hooks))
 		calling |= bit.when(b.hookFormats[hook.Code&511]&format != 0)

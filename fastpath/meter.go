@@ -30,14 +30,23 @@ func (b *burst) meterTime() int64 {
 	return b.node.Now()
 }
 
+func (b *burst) meterOf(i int) *datapath.Meter {
+	return &b.node.Meters[b.wayIndex(i)%datapath.PathMeters]
+}
+
+// findClosed has the meter opened after the frame's calls.
+func (b *burst) findClosed(i int, meter *datapath.Meter) {
+	b.unmetered, b.closed[i&63] = b.unmetered|only(i), addressOf(meter)
+}
+
 // meterPaths spares the calls of the frames whose way has a meter, if that counts them.
 func (b *burst) meterPaths(frames set) {
 	for ; frames != 0; frames = frames.rest() {
 		i := frames.firstAtOnce()
-		counted, meter := b.push(i).ForMeter, &b.node.Meters[b.wayIndex(i)%datapath.PathMeters]
+		counted, meter := b.push(i).ForMeter, b.meterOf(i)
 		switch {
 		case meter.For != counted:
-			b.unmetered, b.closed[i] = b.unmetered|only(i), addressOf(meter)
+			b.findClosed(i, meter)
 		case b.meter(i, meter, &counted.Layout):
 			b.path[i] = addressOf(counted)
 		}
@@ -52,8 +61,8 @@ func (b *burst) meter(i int, meter *datapath.Meter, layout *adjacency.Layout) bo
 	if b.requests[i].Sliced || !b.hasRoomFor(i, pushed) {
 		return false
 	}
-	if !meter.Count(b.node.Now(), max(int(b.adjacency(i).HeaderLength)+pushed+int(b.total[i]), shortestFrame)) {
-		b.unmetered, b.closed[i] = b.unmetered|only(i), addressOf(meter)
+	if !meter.Count(b.node.Now(), b.sentLength(i, pushed+int(b.total[i]))) {
+		b.findClosed(i, meter)
 		return false
 	}
 	b.marks[i] = meter.Marks
@@ -63,7 +72,12 @@ func (b *burst) meter(i int, meter *datapath.Meter, layout *adjacency.Layout) bo
 // openMeters comes after the frames' calls, which have renewed whatever had run out.
 func (b *burst) openMeters(frames set) {
 	for ; frames != 0; frames = frames.rest() {
-		if b.openMeter(b.push(frames.first())) {
+		// A merge may have changed the frame's own.
+		path := b.adjacency(frames.first()).Push()
+		if b.varied.has(frames.first()) {
+			path = b.push(frames.first())
+		}
+		if b.openMeter(path) {
 			*(*datapath.Meter)(b.closed[frames.first()].pointer()), b.openUntil = b.opening, b.node.Now()+datapath.MeterLife
 		}
 	}

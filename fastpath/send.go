@@ -22,6 +22,11 @@ func (b *burst) sendAll(frames set, etherType uint16) {
 	}
 }
 
+// sentLength is that of a frame with so many bytes after its Ethernet header.
+func (b *burst) sentLength(i, size int) int {
+	return max(int(b.adjacency(i).HeaderLength)+size, shortestFrame)
+}
+
 func (b *burst) sendAsIP(frames set) {
 	b.sendAll(frames&^b.ipv6, etherIPv4)
 	b.sendAll(frames&b.ipv6, etherIPv6)

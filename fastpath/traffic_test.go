@@ -123,7 +123,7 @@ func (g *traffic) labelled(payload []byte) []byte {
 	var entries, after nas.Stack
 	label := func(value uint32) { entries = entries.Append(nas.NewLabel(value, uint8(g.IntN(8)), g.ttl())) }
 	ours := func() uint32 {
-		value := pick(g, 100+g.Uint32N(30), 100+g.Uint32N(30), 130+g.Uint32N(3))
+		value := pick(g, 99+g.Uint32N(31), 99+g.Uint32N(31), 130+g.Uint32N(3))
 		// Whether the one keeps a sub-stack depends on the flow, and the other's leg may on the actions over it.
 		g.rare = g.rare || value == 121 || value == 108 && slices.ContainsFunc(entries, isFormatA)
 		return value

@@ -5,6 +5,9 @@ import (
 	"github.com/mna-lsr/mna-lsr/nas"
 )
 
+// mostMergedHooks bounds the actions with work to do in a push that the plan works out.
+const mostMergedHooks = 8
+
 // pushPlanned has the plan work out a push that merges sub-stacks or adds headers.
 func (b *burst) pushPlanned(i int) bool {
 	onto := &b.onto
@@ -27,7 +30,7 @@ func (b *burst) pushPlanned(i int) bool {
 	}
 	top, size := b.rest(i)
 	newTop := b.newTop(i, top.entry())
-	if len(path.Hooks) > adjacency.MostMergedHooks || path.FlowLabel || path.Plan.Onto(onto, &below, b.stampOf(i, newTop)) != nas.OK {
+	if len(path.Hooks) > mostMergedHooks || path.FlowLabel || path.Plan.Onto(onto, &below, b.stampOf(i, newTop)) != nas.OK {
 		return false
 	}
 	added := 4 * (len(onto.Entries) + len(onto.Headers))
@@ -60,6 +63,7 @@ func (b *burst) pushPlanned(i int) bool {
 	}
 	merged := &b.merged[i]
 	merged.Hooks, merged.Depth, merged.Copies = pushed.AppendHooks(b.hooks[i][:0], b.stageOf), uint16(pushed.Entries), uint8(len(path.Labels))
+	merged.HooksAt = 0
 	b.path[i], b.beneath[i], b.hooked = addressOf(merged), uint32(below.Depth), b.hooked|only(i).when(len(merged.Hooks) > 0)
 	return true
 }

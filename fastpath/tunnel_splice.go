@@ -26,8 +26,10 @@ func (b *burst) pushSplices(frames set) (unplaced set) {
 			hooked |= only(i)
 		}
 	}
-	for b.hooked |= hooked; hooked != 0; hooked = hooked.rest() {
-		b.hookSplice(hooked.firstAtOnce())
+	for ; hooked != 0; hooked = hooked.rest() {
+		if i := hooked.firstAtOnce(); !b.meterSplice(i) {
+			b.hookSplice(i)
+		}
 	}
 	return unplaced
 }
@@ -79,15 +81,28 @@ func (b *burst) displacing(i int, path *adjacency.Splice, start, length int) (fo
 	return found
 }
 
+// meterSplice has a frame with one copy counted by its way's meter, or reports that its actions must be called.
+func (b *burst) meterSplice(i int) bool {
+	i &= 63
+	s, meter := &b.splices[i], b.meterOf(i)
+	added := s.addition()
+	if !added.Metered || set(s.copies).rest() != 0 || b.requests[i].Sliced {
+		return false
+	}
+	if meter.For != b.push(i).ForMeter || !meter.Count(b.node.Now(), b.sentLength(i, int(b.size[i]))) {
+		b.findClosed(i, meter)
+		return false
+	}
+	marked := b.body[i].word(int(s.at + added.Hooks[len(added.Hooks)-1].At))
+	*(*uint32)(marked.pointer()) |= meter.Marks
+	return true
+}
+
 // hookSplice describes a push whose added actions have work to do.
 func (b *burst) hookSplice(i int) {
 	i &= 63
 	s, merged := &b.splices[i], &b.merged[i]
-	merged.Hooks = b.hooks[i][:len(s.addition().Hooks)]
-	for k := range merged.Hooks {
-		merged.Hooks[k] = s.addition().Hooks[k]
-		merged.Hooks[k].At = s.addition().Hooks[k].At + s.at
-	}
+	merged.Hooks, merged.HooksAt = s.addition().Hooks, s.at
 	merged.Depth, merged.Copies = uint16((b.payload[i]-b.body[i])/4), uint8(set(s.copies).count())
-	b.path[i], b.beneath[i] = addressOf(merged), b.depth[i]-b.cut[i]
+	b.path[i], b.beneath[i], b.hooked = addressOf(merged), b.depth[i]-b.cut[i], b.hooked|only(i)
 }

@@ -7340,7 +7340,7 @@ joined2:
 frame7:
 	TZCNTQ    CX, DX
 	MOVQ      burst_packets+packets_path+0(AX)(DX*8), BX
-	MOVQ      224(BX), BX
+	MOVQ      232(BX), BX
 	MOVQ      burst_interim+interim_node+0(AX)(DX*8), SI
 	CMPW      112(BX), $8
 	JHI       other8
@@ -7365,7 +7365,7 @@ frame7:
 	IMUL3Q    $26, DI, DI
 	LEAQ      (R8)(DI*8), DI
 	MOVL      burst_interim+interim_page+0(AX)(DX*4), R8
-	MOVBLZX   57(DI)(R8*1), R8
+	MOVBLZX   58(DI)(R8*1), R8
 	CMPQ      R8, $255
 	JEQ       other8
 	MOVBLZX   56(DI), R9
@@ -7430,7 +7430,7 @@ frame11:
 	VPBROADCASTD burst_interim+interim_match+0(AX)(DX*4), Y2
 	VPBLENDD     $8, Y2, Y1, Y1
 	MOVQ         burst_packets+packets_path+0(AX)(DX*8), SI
-	MOVQ         224(SI), SI
+	MOVQ         232(SI), SI
 	VPMOVZXBD    96(SI), Y2
 	VPERMD       Y1, Y2, Y1
 	VPOR         64(SI), Y1, Y1

@@ -56,6 +56,7 @@ paths:
   - {name: joined, via: next, entropy: true, hbh: [{action: a}, {nrp: 1}, {action: mark, flow: 14}, {action: once}],
      segments: [{label: 901, nodes: [wide], select: [{action: b}]}, {label: 902, nodes: [wide]}, {label: 903, nodes: [far]}]}
   - {name: apart, via: next, merge: false, hbh: [{action: a}, {nrp: 1}], segments: [{label: 901, nodes: [far]}]}
+  - {name: marked, via: next, hbh: [{action: mark, flow: 15}, {nrp: 1}], segments: [{label: 901, nodes: [wide]}, {label: 902, nodes: [far]}]}
   - {name: picked, via: next, entropy: true, segments: [{label: 901, nodes: [wide], select: [{action: b}]}, {label: 902, nodes: [near]}]}
 policies:
   - {name: spread, match: {dscp: [10], prefix: 20.2.0.128/26}, hbh: [{nrp: 1, entropy: true}]}
@@ -67,6 +68,7 @@ policies:
 lfib:
   - {label: 50, op: terminate, pseudowire: circuit}
   - {label: 51, op: terminate, pseudowire: raw}
+  - {label: 99, op: swap, out: 200, path: marked}
   - {label: 100, op: swap, out: 200, via: next}
   - {label: 101, op: pop, via: next}
   - {label: 102, op: php, via: q}

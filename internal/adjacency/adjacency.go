@@ -92,7 +92,7 @@ func (a Adjacency) WithPush(push *Push, tc uint8, hasTC, ownLabel bool) Adjacenc
 	a.Kind, a.more, a.Count = Long, unsafe.Pointer(push), 4*push.Words
 	a.Room = a.MTU - a.Count
 	labels, takes := nas.Stack(a.Labels[:]), nas.MaskTCTTL
-	if push.Hashed || push.ForMeter != nil && push.ForMeter.Hashed {
+	if push.Hashed || push.spreads {
 		a.Kind = Hashed
 	} else if push.Bare && int(push.Words) <= len(labels) && int(a.Count)+int(a.HeaderLength) <= shortRoom {
 		a.Kind = Short

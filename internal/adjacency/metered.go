@@ -37,7 +37,7 @@ func (p *Push) AllowMeter(meteringOf func(code uint16) Metering) {
 	}
 	words := make(nas.Stack, p.Words)
 	p.Plan.Write(words, 0)
-	takes, rest, needsHash := p.takes(words), *p, p.Hashed
+	takes, rest := p.takes(words), *p
 	// A hook's fill goes wherever a change to the hook is copied.
 	give := func(hook Hook, fill Fill) {
 		changed := slices.Clone(words)
@@ -53,11 +53,11 @@ func (p *Push) AllowMeter(meteringOf func(code uint16) Metering) {
 	for _, hook := range metered {
 		if meteringOf(hook.Code) == MeteredWithEntropy {
 			give(hook, spread)
-			needsHash = true
+			p.spreads = true
 		}
 	}
 	rest.Layout, rest.Hooks = layOut(words, takes), p.Hooks[count:]
-	rest.Hashed, rest.Hooked, p.ForMeter = needsHash, len(rest.Hooks) > 0, &rest
+	rest.Hashed, rest.Hooked, p.ForMeter = p.Hashed || p.spreads, len(rest.Hooks) > 0, &rest
 }
 
 // MeteredHooks returns those that a Push with a ForMeter leaves to the meter.
@@ -65,5 +65,5 @@ func (p *Push) MeteredHooks() []Hook { return p.Hooks[:len(p.Hooks)-len(p.ForMet
 
 // NeedsHash reports whether the push or any of its hooks may take the flow's hash.
 func (p *Push) NeedsHash() bool {
-	return p.Hashed || p.Hooked && (p.ForMeter == nil || p.ForMeter.Hashed)
+	return p.Hashed || p.Hooked && (p.ForMeter == nil || p.spreads)
 }

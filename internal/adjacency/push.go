@@ -13,6 +13,8 @@ type Push struct {
 	Layout
 	// ForMeter, if the first hooks can open a meter, is the Push for a packet which that has counted. It has the other hooks.
 	ForMeter *Push
+	// spreads says that ForMeter has EntropyBits.
+	spreads bool
 	// Depth counts the stack entries among the words.
 	Depth uint16
 	// Copies counts the HbH sub-stacks, each of which has ownHopByHop entries.
@@ -22,8 +24,9 @@ type Push struct {
 	MSD int
 	// postStackRLD is the Plan's.
 	postStackRLD int
-	// Hooks are in running order. The first few lie beside them.
+	// Hooks are in running order, and count their At from HooksAt. The first few lie beside them.
 	Hooks      []Hook
+	HooksAt    uint16
 	firstHooks [4]Hook
 	// Labels are those of the segments.
 	Labels []nas.Entry

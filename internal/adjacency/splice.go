@@ -28,6 +28,8 @@ type Addition struct {
 	// Hooks count their At from the first of them.
 	Hooks []Hook
 	Count uint8
+	// Metered says that the path's meter does all that the Hooks would, once its marks are set in the last.
+	Metered bool
 	// Copies has, by CopyIndex, a bit for each label that gets one, or Unplaced.
 	Copies [copyIndexes]uint8
 }
@@ -35,8 +37,6 @@ type Addition struct {
 const (
 	mostSplicedLabels = 7
 	mostDisplaced     = 3
-	// MostMergedHooks bounds those of a path that merges.
-	MostMergedHooks = BlockWords
 )
 
 // AllowSplice is for a new Push that may go over labels. It gets a Splice if that can spare the plan.
@@ -137,6 +137,8 @@ func (s *Splice) tabulateMerges(p *Push, stageOf StageOf) bool {
 			return copies, placed && merges
 		})
 	}
+	s.Additions[0].Metered = p.ForMeter != nil && !p.ForMeter.Hooked && !p.spreads &&
+		slices.EqualFunc(s.Additions[0].Hooks, p.Hooks, func(a, b Hook) bool { return a.Code == b.Code && a.Format == b.Format })
 	return true
 }
 
@@ -153,7 +155,7 @@ func (a *Addition) merge(actions []nas.Spec, plan *nas.Plan, stageOf StageOf) bo
 		}
 		added := item[push.Inherited:]
 		pushed := Pushed{Words: push.Entries, Depth: len(push.Entries), Entries: len(push.Entries), Inherited: push.Inherited}
-		if a.Hooks = pushed.AppendHooks(nil, stageOf); len(added) > BlockWords || len(a.Hooks) > MostMergedHooks {
+		if a.Hooks = pushed.AppendHooks(nil, stageOf); len(added) > BlockWords {
 			break
 		}
 		for i := range a.Hooks {
