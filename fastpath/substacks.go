@@ -138,7 +138,13 @@ func (b *burst) passes(i int, filter *roles.Filter) bool {
 	if filter.All || b.pointing.has(i) {
 		return false
 	}
-	return !hasAction(b.entries(i), func(action nas.Action) bool {
+	// Few have an opcode that calls for a closer look. The heads lack a no-op in Format B.
+	suspect := filter.Opcodes[nas.OpcodeNoOp]
+	for heads := b.heads.of(i); heads != 0; heads = heads.rest() {
+		opcode := b.body[i&63].word(heads.first()).entry().Opcode()
+		suspect = suspect || filter.Opcodes[opcode] || opcode == nas.OpcodeFlags
+	}
+	return !suspect || !hasAction(b.entries(i), func(action nas.Action) bool {
 		return filter.Opcodes[action.Opcode()] || action.Opcode() == nas.OpcodeFlags && action.HasAnyFlag(&filter.Flags)
 	})
 }
