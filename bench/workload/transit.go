@@ -45,7 +45,7 @@ func newTransit(b *builder, legsEach int) *transit {
 func (t *transit) forward(index int, under []uint32, payload datagram) Packet {
 	entry := t.LFIB[index]
 	top := t.anyEntry(entry.Label)
-	packet := Packet{In: t.arriving(labelled([]uint32{top}, under), payload)}
+	in := t.arriving(labelled([]uint32{top}, under), payload)
 	left := slices.Clone(under)
 	switch carried := (top - 1) & tcAndTTL; {
 	case entry.Op == config.Swap:
@@ -55,7 +55,12 @@ func (t *transit) forward(index int, under []uint32, payload datagram) Packet {
 	default:
 		payload.ttl = min(payload.ttl, byte(carried))
 	}
-	packet.Want = labelled(left).frame(neighbourMAC(t.legs[index][0]), RouterMAC, payload)
+	return t.overLegs(index, in, labelled(left), payload)
+}
+
+// overLegs returns a packet that may leave by any leg of an entry.
+func (t *transit) overLegs(index int, in []byte, sent layers, payload datagram) Packet {
+	packet := Packet{In: in, Want: sent.frame(neighbourMAC(t.legs[index][0]), RouterMAC, payload)}
 	for _, leg := range t.legs[index][1:] {
 		packet.otherLegs = append(packet.otherLegs, neighbourMAC(leg))
 	}
