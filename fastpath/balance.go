@@ -93,13 +93,8 @@ func (b *burst) chooseEarly(i int) {
 
 // foreseeWay returns the index of the next hop or path that a frame would take as things stand.
 func (b *burst) foreseeWay(i int) uint32 {
-	shares := b.adjacency(i)
-	if shares.Kind >= adjacency.Protected && shares.Count != 0 && !b.requests[i&63].HasEntropy {
-		// The other frames are likely to ask too, and most keep this hash.
-		b.hash(b.byKind[adjacency.Balanced]&b.live | only(i))
-		if way := shares.Share(b.flow[i&63]).Way; b.wayKinds[way] != adjacency.Unusable {
-			return way
-		}
+	if b.adjacency(i).Kind >= adjacency.Protected && b.foreseeWays(only(i)) != 0 {
+		return b.foreseen[i&63]
 	}
 	group := b.wayOf(i).Group
 	if group == nil {
@@ -110,6 +105,27 @@ func (b *burst) foreseeWay(i int) uint32 {
 		leg = group.Hopeful(b.tables.Ways)
 	}
 	return leg.Way
+}
+
+// foreseeWays fills in foreseen for the frames that need no leg but their first choice, and returns those.
+func (b *burst) foreseeWays(frames set) set {
+	for rest := frames; rest != 0; rest = rest.rest() {
+		b.foreseen[rest.first()] = b.wayIndex(rest.first())
+	}
+	groups := frames & (b.byKind[adjacency.Protected] | b.byKind[adjacency.Balanced])
+	if groups != 0 {
+		// The other frames are likely to be asked about too, and most keep this hash.
+		b.hash(b.byKind[adjacency.Balanced] & b.live)
+	}
+	sure := frames & b.direct()
+	for ; groups != 0; groups = groups.rest() {
+		i := groups.first()
+		if shares := b.adjacency(i); shares.Count != 0 && !b.requests[i].HasEntropy {
+			b.foreseen[i] = shares.Share(b.flow[i]).Way
+			sure |= groups.lowest().when(b.wayKinds[b.foreseen[i]] != adjacency.Unusable)
+		}
+	}
+	return sure
 }
 
 // markReroutes sets the no-further-reroute flag in frames that have been sent to a backup next hop.

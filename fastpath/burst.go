@@ -76,6 +76,8 @@ type burst struct {
 	outcomes [width]roles.Outcome
 	batch    datapath.Batch
 	hops     datapath.Hops
+	// foreseen has the index of the way by which each frame would leave as things stand.
+	foreseen [width]uint32
 	// steps are the actions of the round in hand, which lie in one layer of due. The alike have one for all.
 	steps      [width]step
 	sharedStep step
@@ -157,7 +159,7 @@ func newBurst(pipeline *roles.Pipeline) *burst {
 	b.batch = datapath.Batch{
 		Node: b.node, Entries: (*[width]nas.Entry)(b.action[:]), Lengths: (*[width]uint32)(b.length[:]), Requests: &b.requests, Exposed: b.exposed,
 	}
-	b.hops = datapath.Hops{Node: b.node, Requests: &b.requests}
+	b.hops = datapath.Hops{Node: b.node, Requests: &b.requests, Insert: b.insert}
 	b.onto.Reserve(0x10000 / 4)
 	for i := range len(b.calls) * width {
 		call := &b.calls[i/width][i%width]

@@ -29,20 +29,16 @@ func (c caller) Stack(site *datapath.Site) nas.Stack {
 func (c caller) InPort(site *datapath.Site) (uint16, bool) { return uint16(c.in[frameOf(site)]), true }
 
 func (c caller) OutPort(site *datapath.Site) (uint16, bool) {
-	if c.blackholed.has(frameOf(site)) {
+	switch i := frameOf(site); {
+	case c.wired.has(i):
+		return uint16(c.target[i]), true
+	case c.blackholed.has(i):
 		return 0, false
+	case c.adjacency(i).Kind-adjacency.Plain <= adjacency.Hashed-adjacency.Plain:
+		return c.adjacency(i).Port, true
+	default:
+		return c.tables.Ways[c.foreseeWay(i)].Port, true
 	}
-	return c.outPort(frameOf(site)), true
-}
-
-func (b *burst) outPort(i int) uint16 {
-	switch way := b.adjacency(i); {
-	case b.wired.has(i):
-		return uint16(b.target[i&63])
-	case way.Kind-adjacency.Plain <= adjacency.Hashed-adjacency.Plain:
-		return way.Port
-	}
-	return b.tables.Ways[b.foreseeWay(i)].Port
 }
 
 func (c caller) OutTTL(site *datapath.Site) uint8 { return c.outTTL(frameOf(site)) }

@@ -10,7 +10,8 @@ import (
 // edit makes the changes within a stack: labels that actions delete and lift, words that
 // they insert, and headers that go. A frame is changed only once it is sure to be sent.
 func (b *burst) edit() {
-	for frames := (b.shedding | set(b.node.Editing)) & b.live; frames != 0; frames = frames.rest() {
+	added := b.addHops(b.withHeaders & set(b.node.Editing) & b.live &^ b.exposing &^ b.shedding)
+	for frames := (b.shedding | set(b.node.Editing)) & b.live &^ added; frames != 0; frames = frames.rest() {
 		if !b.editStack(frames.first()) {
 			b.leave(frames.lowest())
 		}
@@ -21,6 +22,31 @@ func (b *burst) edit() {
 			b.leave(frames.lowest())
 		}
 	}
+}
+
+// addHops is editStack for the frames that gain the four words of a usual hop in their one header. It returns those.
+// It takes frames that expose nothing, and so have no labels to move.
+func (b *burst) addHops(frames set) (added set) {
+	const hopWords, hopBytes = 4, 16
+	for ; frames != 0; frames = frames.rest() {
+		i := frames.first()
+		insertion, way, body := b.requests[i].Insertion, b.adjacency(i), b.body[i]
+		if insertion == nil || len(insertion.Words) != hopWords || b.headersOf(i).count != 1 || way.Kind != adjacency.Plain ||
+			b.incoming[i].TTL() <= 1 || b.size[i]+hopBytes > uint32(way.Room) || b.frames[i].Offset < hopBytes+leastHeadroom {
+			continue
+		}
+		header, action, end := body.word(insertion.Header)+1, body.word(insertion.Action)+1, body.word(insertion.At)
+		headerWords, actionWords := header.byte()+hopWords, action.byte()+hopWords
+		// The last block reaches into the place of the new words, and no further.
+		for at := body; at < end; at += hopBytes {
+			*(*[hopBytes]byte)((at - hopBytes).pointer()) = *(*[hopBytes]byte)(at.pointer())
+		}
+		*(*[hopWords][4]byte)((end - hopBytes).pointer()) = [hopWords][4]byte(insertion.Words)
+		(header - hopBytes).setByte(headerWords)
+		(action - hopBytes).setByte(actionWords)
+		b.body[i], b.size[i], added = body-hopBytes, b.size[i]+hopBytes, added|frames.lowest()
+	}
+	return added
 }
 
 func (b *burst) editStack(i int) bool {
@@ -38,11 +64,7 @@ func (b *burst) editStack(i int) bool {
 		return false
 	case growth > 0:
 		b.body[i], b.size[i] = b.body[i]-address(growth), b.size[i]+uint32(growth)
-		if b.headersOf(i).count == 1 {
-			asked.Insertion.Move(b.words(i))
-		} else {
-			asked.Insertion.Apply(b.words(i), int(b.depth[i]), b.settings.Dialect)
-		}
+		asked.Insertion.Apply(b.words(i), int(b.depth[i]), b.settings.Dialect)
 		return true
 	}
 	return !b.shedding.has(i) || b.shedHeaders(i)

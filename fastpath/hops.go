@@ -11,8 +11,7 @@ func (b *burst) trace(frames set, action *step) set {
 	if tracer == nil || frames == 0 || action.format != roles.FormatPostStack {
 		return 0
 	}
-	// A blackhole has no port.
-	frames &^= b.namedOtherwise(frames, *action.word()) | b.blackholed
+	frames = b.foreseeWays(frames &^ b.namedOtherwise(frames, *action.word()))
 	b.describeHops(frames)
 	b.hops.Pushing, b.hops.Packets = false, uint64(frames)
 	return frames &^ set(tracer.Trace(&b.hops))
@@ -39,24 +38,40 @@ func (b *burst) tracePushed(frames set) set {
 	return frames &^ set(tracer.Trace(&b.hops))
 }
 
-// describeHops first takes each frame as one that is switched to a next hop and keeps its sub-stack, and then mends the others.
+// describeHops first takes each frame as one that is switched and keeps its sub-stack, and then mends the others.
 func (b *burst) describeHops(frames set) {
-	var unusual set
+	var piped set
 	for rest := frames; rest != 0; rest = rest.rest() {
-		i := rest.first()
+		i := rest.firstAtOnce()
 		hop, action := &b.hops.All[i], &b.steps[i]
 		hop.First, hop.Words = uintptr(action.first), action.words
-		hop.InPort, hop.OutPort, hop.OutTTL = uint16(b.in[i]), b.adjacency(i).Port, max(b.incoming[i].TTL(), 1)-1
-		unusual |= rest.lowest().when(b.isPipe(b.handling[i].mode))
+		hop.InPort, hop.OutPort, hop.OutTTL = uint16(b.in[i]), b.ways[b.foreseen[i]].Port, max(b.incoming[i].TTL(), 1)-1
+		piped |= rest.lowest().when(b.isPipe(b.handling[i].mode))
 	}
-	for rest := frames & (b.wired | ^b.direct()); rest != 0; rest = rest.rest() {
-		b.hops.All[rest.first()].OutPort = b.outPort(rest.first())
-	}
-	for rest := frames & (unusual | ^b.switched); rest != 0; rest = rest.rest() {
+	for rest := frames & (piped | ^b.switched); rest != 0; rest = rest.rest() {
 		b.hops.All[rest.first()].OutTTL = b.outTTL(rest.first())
 	}
 	b.hops.Final = uint64(frames &^ b.switched)
 	for rest := frames & b.switched & (b.exposing | b.deep); rest != 0; rest = rest.rest() {
 		b.hops.Final |= uint64(rest.lowest().when(b.isFinal(rest.first())))
 	}
+}
+
+// insert serves the frames that are bound for a next hop with room.
+func (b *burst) insert(packets uint64, at, words int) uint64 {
+	const longestAction, longestHeader = 128, 256
+	var granted set
+	for frames := set(packets); frames != 0; frames = frames.rest() {
+		i := frames.first()
+		hop, way, header := &b.hops.All[i], &b.ways[b.foreseen[i]], int(b.cursors[b.layer][b.describer(i)].start)
+		if way.Kind != adjacency.Plain || int(b.size[i])+4*words > int(way.MTU) || b.requests[i].Insertion != nil ||
+			int(hop.Words)+words > longestAction || 1+int((b.body[i].word(header)+1).byte())+words > longestHeader {
+			continue
+		}
+		insertion, action := &b.insertions[i], int(address(hop.First)-b.body[i])/4
+		insertion.Header, insertion.Action, insertion.At, insertion.Words = header, action, action+1+at, insertion.Store[:words]
+		b.requests[i].Insertion, granted = insertion, granted|frames.lowest()
+	}
+	b.node.Editing |= uint64(granted)
+	return uint64(granted)
 }

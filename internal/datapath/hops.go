@@ -15,6 +15,9 @@ type Hops struct {
 	Packets, Final uint64
 	All            [64]Hop
 	Requests       *[64]Requests
+	// Insert is roles.Call.Insert for some packets that are not final. It returns those that it gave their Requests' Insertion.
+	// The others may yet get one by a call.
+	Insert func(packets uint64, at, words int) uint64
 }
 
 // Hop has the answers of the roles.Call methods with its fields' names.

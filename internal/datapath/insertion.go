@@ -13,24 +13,20 @@ type Insertion struct {
 	Store              [MostInserted][4]byte
 }
 
-// Move takes a stack with room for the new words before it. It moves what lies over them up, and raises the lengths.
-func (n *Insertion) Move(grown nas.Stack) {
+// Apply takes a stack of the given depth, with room for the new words before it.
+// It moves what lies over them up, and raises the lengths and the offsets of later headers.
+func (n *Insertion) Apply(grown nas.Stack, depth int, dialect nas.Dialect) {
 	count := len(n.Words)
 	copy(grown, grown[count:][:n.At])
 	copy(grown[n.At:], n.Words)
 	grown[n.Header][1] += byte(count)
 	grown[n.Action][1] += byte(count)
-}
-
-// Apply is Move for a stack of the given depth, and raises the offsets of later headers.
-func (n *Insertion) Apply(grown nas.Stack, depth int, dialect nas.Dialect) {
-	n.Move(grown)
 	for _, item := range grown[:depth].Items() {
 		if cause, _ := nas.Check(item); cause != nas.OK || !dialect.HasHeader(nas.SubStack(item)) {
 			continue
 		}
 		if offset, has := nas.SubStack(item).Find(dialect.OffsetOpcode); has && depth+int(offset.Data()) > n.Header {
-			offset.SetData(offset.Data() + uint32(len(n.Words)))
+			offset.SetData(offset.Data() + uint32(count))
 		}
 	}
 }

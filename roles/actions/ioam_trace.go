@@ -22,34 +22,55 @@ const (
 
 // Trace serves the usual traces, and works out their time once.
 func (t *ioam) Trace(hops *datapath.Hops) (others uint64) {
-	const claim = preallocatedTrace + 1
+	var growing uint64
 	time := timeOf(hops.Node.Now())
 	for packets := hops.Packets; packets != 0; packets &= packets - 1 {
 		i := datapath.FirstOf(packets)
 		hop, claimed := &hops.All[i], &hops.Requests[i].Trace
 		action := hop.Action()
-		if len(action) < 1+optionHeader+sentWords {
+		if len(action) <= optionHeader {
 			others |= 1 << i
 			continue
 		}
-		option := traceOption(action[1:])
+		option, claim := traceOption(action[1:]), uint8(action.Data()>>optionTypeShift)+1
 		header := binary.BigEndian.Uint64(nas.Stack(option).Bytes())
 		free := int(header >> 32 & remainingMask)
-		if header&usualMask != usualHeader || free < sentWords || optionHeader+free > len(option) || !t.serves(uint16(header>>48)) ||
-			action.Data()>>optionTypeShift != preallocatedTrace || *claimed > claim && !hops.Pushing {
+		switch {
+		case header&usualMask != usualHeader, free < sentWords, !t.serves(uint16(header >> 48)), *claimed != 0 && *claimed != claim:
 			others |= 1 << i
-			continue
+		case claim == preallocatedTrace+1 && optionHeader+free <= len(option):
+			if !hops.Pushing {
+				*claimed = claim
+			}
+			option.set(0, uint32(header>>32)-sentWords)
+			t.fillUsual((*[sentWords][4]byte)(option[optionHeader+free-sentWords:]), hop, time)
+		case claim == incrementalTrace+1 && !hops.Pushing:
+			growing |= 1 << i
+		default:
+			others |= 1 << i
 		}
-		if !hops.Pushing {
-			*claimed = claim
-		}
-		option.set(0, uint32(header>>32)-sentWords)
-		t.fillUsual((*[sentWords][4]byte)(option[optionHeader+free-sentWords:]), hop, time)
+	}
+	if growing != 0 {
+		others |= growing &^ t.grow(hops, growing&^hops.Final, time)
 	}
 	for final := hops.Final &^ others; final != 0; final &= final - 1 {
 		t.record(hops.Node.Worker, hops.Node.Now(), traceOption(hops.All[datapath.FirstOf(final)].Action().Extra()))
 	}
 	return others
+}
+
+// grow is addIncremental for usual traces. It returns the packets that had the room.
+func (t *ioam) grow(hops *datapath.Hops, packets, time uint64) (grown uint64) {
+	grown = hops.Insert(packets, optionHeader, sentWords)
+	for packets = grown; packets != 0; packets &= packets - 1 {
+		i := datapath.FirstOf(packets)
+		hop, asked := &hops.All[i], &hops.Requests[i]
+		option := traceOption(hop.Action().Extra())
+		option.set(0, option.word(0)-sentWords)
+		t.fillUsual((*[sentWords][4]byte)(asked.Insertion.Words), hop, time)
+		asked.Trace = incrementalTrace + 1
+	}
+	return grown
 }
 
 func (t *ioam) visit(c *roles.Call, pushing bool) roles.Outcome {
