@@ -33,7 +33,9 @@ func (b *burst) pushOntoStacks(frames set) (bare set) {
 	b.hash(hashing & b.tunnelled)
 	unread &= b.tunnelled
 	copying &= b.tunnelled &^ unread &^ uncopied
-	planned := unread | copying&^splicing | b.pushSplices(copying&splicing) | b.pushAsLaidOut(b.tunnelled&^copying&^unread)
+	planned := unread | copying&^splicing
+	planned |= b.pushSplices(copying & splicing)
+	planned |= b.pushAsLaidOut(b.tunnelled &^ copying &^ unread)
 	for ; planned != 0; planned = planned.rest() {
 		if !b.pushPlanned(planned.first()) {
 			b.leave(planned.lowest())

@@ -46,7 +46,8 @@ func (b *burst) pushSplice(i int) bool {
 		return false
 	}
 	added := &path.Additions[displaced]
-	copies, merged := set(added.Copies[adjacency.CopyIndex(length, under)]), length+int(added.Count)
+	merged := length + int(added.Count)
+	copies := set(path.Copies[adjacency.CopyIndex(merged, under)])
 	entries := int(path.Frame.Words) + copies.count()*merged
 	if copies == adjacency.Unplaced || !fits(b.frames[i], b.adjacency(i), top, size, 4*entries) {
 		return false

@@ -7362,38 +7362,39 @@ frame7:
 	CMPQ      DI, 40(BX)
 	JCC       other8
 	MOVQ      32(BX), R8
-	IMUL3Q    $26, DI, DI
+	RORXQ     $61, DI, DI
 	LEAQ      (R8)(DI*8), DI
-	MOVL      burst_interim+interim_page+0(AX)(DX*4), R8
-	MOVBLZX   58(DI)(R8*1), R8
-	CMPQ      R8, $255
+	MOVBLZX   56(DI), R8
+	MOVL      burst_interim+interim_page+0(AX)(DX*4), R9
+	LEAQ      (R9)(R8*8), R9
+	MOVBLZX   120(BX)(R9*1), R9
+	CMPQ      R9, $255
 	JEQ       other8
-	MOVBLZX   56(DI), R9
-	ADDL      burst_packets+packets_hopByHopLength+0(AX)(DX*4), R9
-	POPCNTQ   R8, R10
-	IMULQ     R10, R9
+	ADDL      burst_packets+packets_hopByHopLength+0(AX)(DX*4), R8
+	POPCNTQ   R9, R10
+	IMULQ     R10, R8
 	MOVWLZX   112(BX), BX
-	ADDQ      BX, R9
-	SHLQ      $2, R9
+	ADDQ      BX, R8
+	SHLQ      $2, R8
 	MOVL      burst_interim+interim_cell+0(AX)(DX*4), BX
-	ADDQ      R9, BX
+	ADDQ      R8, BX
 	MOVL      burst_packets+packets_way+0(AX)(DX*4), R10
 	ADDQ      burst_ways+0(AX), R10
 	MOVWLZX   50(R10), R10
 	CMPQ      BX, R10
 	JHI       other8
 	MOVQ      SI, R10
-	SUBQ      R9, R10
-	LEAQ      -32(R10), R9
+	SUBQ      R8, R10
+	LEAQ      -32(R10), R8
 	MOVQ      burst_frames+0(AX)(DX*8), R11
-	CMPQ      R9, (R11)
+	CMPQ      R8, (R11)
 	JCS       other8
 	MOVQ      SI, burst_packets+packets_payload+0(AX)(DX*8)
 	MOVQ      R10, burst_packets+packets_body+0(AX)(DX*8)
 	MOVL      BX, burst_packets+packets_size+0(AX)(DX*4)
 	LEAQ      (DX)(DX*1), BX
 	MOVQ      DI, burst_splices+splice_added+0(AX)(BX*8)
-	MOVB      R8, burst_splices+splice_copies+0(AX)(BX*8)
+	MOVB      R9, burst_splices+splice_copies+0(AX)(BX*8)
 	CMPQ      40(DI), $0
 	SETNE     burst_interim+interim_flags+0(AX)(DX*1)
 

@@ -6,7 +6,7 @@ ports:
   - {name: double, device: net_null0, mac: "02:00:00:00:01:01", vlan: 10, inner_vlan: 20}
   - {name: circuit, device: net_null0, mac: "02:00:00:00:01:01", vlan: 30,
      pseudowire: {ecmp: [{path: wire}, {path: entropy}], backup: {path: plain}, control_word: true, flow_label: true}}
-  - {name: raw, device: net_null2, mac: "02:00:00:00:01:01", pseudowire: {path: plain}}
+  - {name: raw, device: net_null2, mac: "02:00:00:00:01:01", pseudowire: {path: known}}
   - {name: north, device: net_null3, mac: "02:00:00:00:01:01"}
 next_hops:
   - {name: next, port: east, mac: "02:00:00:00:02:01"}
@@ -64,7 +64,7 @@ policies:
   - {name: voice, match: {dscp: [46]}, hbh: [{nrp: 1}, {action: mark, flow: 10}]}
   - {name: red, match: {vrf: red, prefix: 20.0.0.0/13}, i2e: [{action: a}], hbh: [{action: b, post_stack: true}]}
   - {name: traced, match: {prefix: 20.2.0.0/25}, hbh: [{action: trace, post_stack: true, hops: 2}]}
-  - {name: wires, match: {port: raw}, hbh: [{action: a}]}
+  - {name: wires, match: {port: raw}, hbh: [{action: a}, {nrp: 1, entropy: true}]}
 lfib:
   - {label: 50, op: terminate, pseudowire: circuit}
   - {label: 51, op: terminate, pseudowire: raw}

@@ -121,9 +121,10 @@ func layOut(words nas.Stack, takes []Fill) Layout {
 	}
 	for i, fill := range takes {
 		word := words.At(i)
-		if fill == last || fill == hashed {
+		switch fill {
+		case last, hashed:
 			word = word.WithLabel(0)
-		} else if fill == spread {
+		case spread:
 			word &^= EntropyBits
 		}
 		block, at := l.place(i)

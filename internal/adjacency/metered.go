@@ -21,7 +21,10 @@ const (
 )
 
 // EntropyBits are the first twelve of the data in Format C. They take the last twelve of a hash.
-const EntropyBits, EntropyShift = 0xfff << EntropyShift, 13
+const (
+	EntropyBits  = 0xfff << EntropyShift
+	EntropyShift = 13
+)
 
 // AllowMeter is for a new Push. It gets a ForMeter if its first hooks can be metered, and the rest can follow.
 func (p *Push) AllowMeter(meteringOf func(code uint16) Metering) {

@@ -19,6 +19,8 @@ type Splice struct {
 	Above [mostSplicedLabels + 1]uint8
 	// Frame is the path without its HbH sub-stacks.
 	Frame Layout
+	// Copies has a bit for each label that gets one, or Unplaced, by the CopyIndex of the sub-stack with its Addition.
+	Copies [copyIndexes + BlockWords*copyDepths]uint8
 }
 
 // Addition is what a received sub-stack gains.
@@ -30,8 +32,6 @@ type Addition struct {
 	Count uint8
 	// Metered says that the path's meter does all that the Hooks would, once its marks are set in the last.
 	Metered bool
-	// Copies has, by CopyIndex, a bit for each label that gets one, or Unplaced.
-	Copies [copyIndexes]uint8
 }
 
 const (
@@ -48,27 +48,35 @@ func (p *Push) AllowSplice(stageOf StageOf) {
 	}
 	s := p.newSplice()
 	if p.Copies == 0 {
-		s.Additions = make([]Addition, 1)
-		s.place(&s.Additions[0], p, p.Plan.Copies)
+		s.Additions = noAddition
 	} else if !s.tabulateMerges(p, stageOf) {
 		return
 	}
+	s.tabulateCopies(p)
 	p.Splice = s
 }
 
-// place fills in the Copies. The placement takes the size of each and the entries over the received one.
-func (s *Splice) place(added *Addition, p *Push, placement func(size, under int) (uint64, bool)) {
-	for length := range nas.MaxEntries + 1 {
-		for under := range copyDepths {
-			size := length + int(added.Count)
-			copies, placed := placement(size, under)
-			// The last index stands for all deeper ones, which only a merge takes alike.
-			if !placed || size > nas.MaxEntries || under == copyDepths-1 && p.Copies == 0 || copies != 0 && s.Above[bits.Len64(copies)-1] > BlockWords ||
-				int(s.Frame.Words)+bits.OnesCount64(copies)*size > p.MSD {
-				copies = Unplaced
-			}
-			added.Copies[CopyIndex(length, under)] = uint8(copies)
+var noAddition = make([]Addition, 1)
+
+func (s *Splice) tabulateCopies(p *Push) {
+	for index := range s.Copies {
+		size, under := index/copyDepths, index%copyDepths
+		copies, placed := uint64(0), false
+		switch {
+		case size > nas.MaxEntries:
+		case p.Copies > 0 && under > 0:
+			// A merged sub-stack is placed as the path's own is, wherever the received one lies.
+			s.Copies[index] = s.Copies[index-1]
+			continue
+		case p.Copies > 0:
+			copies, placed = p.Plan.OwnCopies(size)
+		case under < copyDepths-1:
+			copies, placed = p.Plan.Copies(size, under)
 		}
+		if !placed || copies != 0 && s.Above[bits.Len64(copies)-1] > BlockWords || int(s.Frame.Words)+bits.OnesCount64(copies)*size > p.MSD {
+			copies = Unplaced
+		}
+		s.Copies[index] = uint8(copies)
 	}
 }
 
@@ -130,12 +138,9 @@ func (s *Splice) tabulateMerges(p *Push, stageOf StageOf) bool {
 				received = append(received, nas.Spec{Opcode: opcode})
 			}
 		}
-		added := &s.Additions[displaced]
-		merges := added.merge(received, p.Plan, stageOf)
-		s.place(added, p, func(size, _ int) (uint64, bool) {
-			copies, placed := p.Plan.OwnCopies(size)
-			return copies, placed && merges
-		})
+		if !s.Additions[displaced].merge(received, p.Plan, stageOf) {
+			return false
+		}
 	}
 	s.Additions[0].Metered = p.ForMeter != nil && !p.ForMeter.Hooked && !p.spreads &&
 		slices.EqualFunc(s.Additions[0].Hooks, p.Hooks, func(a, b Hook) bool { return a.Code == b.Code && a.Format == b.Format })

@@ -36,10 +36,11 @@ func planSplice(f frame, other label) {
 	displaced := newVector().half().from("VMOVD", found).equalBytes(zeroVector().half()).byteSigns().invert().and(imm(15))
 	other.when(displaced, atLeast, path.field("Additions").length())
 	added := path.field("Additions").follow().after(displaced).held()
-	copies := load(added.field("Copies").index(f.load("interim.page")))
+	count := load(added.field("Count"))
+	copies := load(path.field("Copies").index(f.load("interim.page").plus(count, int(named("adjacency.copyDepths")))))
 	other.when(copies, equal, named("adjacency.Unplaced"))
 
-	bytes := load(added.field("Count")).add(f.at("hopByHopLength")).multiply(ones(copies)).add(load(path.field("Frame.Words"))).shiftLeft(2)
+	bytes := count.add(f.at("hopByHopLength")).multiply(ones(copies)).add(load(path.field("Frame.Words"))).shiftLeft(2)
 	size := f.load("interim.cell").add(bytes)
 	other.when(size, over, load(unheldWays().of(f).field("MTU")))
 	body := load(top).sub(bytes)
