@@ -7801,22 +7801,24 @@ group3:
 	VMOVDQU32   Z0, burst_interim+interim_given+0(AX)(DX*4)
 	VMOVDQU32   burst_packets+packets_flow+0(AX)(DX*4), Z0
 	VPSRLD      $20, Z0, Z1
-	VPSLLD      $12, Z0, Z0
-	VPORD       Z0, Z1, Z0
-	VPMULUDQ    constant80<>+0(SB), Z0, Z1
-	VPSRLQ      $32, Z0, Z0
-	VPMULUDQ    constant80<>+0(SB), Z0, Z0
+	VPSLLD      $12, Z0, Z2
+	VPORD       Z2, Z1, Z1
+	VPMULUDQ    constant80<>+0(SB), Z1, Z2
 	VPSRLQ      $32, Z1, Z1
-	VPANDD      constant81<>+0(SB), Z0, Z0
-	VPORD       Z0, Z1, Z0
-	VPADDD.BCST constant82<>+0(SB), Z0, Z0
-	VPSLLD      $12, Z0, Z0
-	VPSHUFB     constant5<>+0(SB), Z0, Z0
-	VMOVDQU32   Z0, burst_interim+interim_unchanged+0(AX)(DX*4)
-	VMOVDQU32   burst_packets+packets_flow+0(AX)(DX*4), Z0
+	VPMULUDQ    constant80<>+0(SB), Z1, Z1
+	VPSRLQ      $32, Z2, Z2
+	VPANDD      constant81<>+0(SB), Z1, Z1
+	VPORD       Z1, Z2, Z1
+	VPADDD.BCST constant82<>+0(SB), Z1, Z1
+	VPSLLD      $12, Z1, Z1
+	VPSHUFB     constant5<>+0(SB), Z1, Z1
+	VMOVDQU32   Z1, burst_interim+interim_unchanged+0(AX)(DX*4)
 	VPSLLD      $13, Z0, Z0
 	VPANDD.BCST constant91<>+0(SB), Z0, Z0
 	VPSHUFB     constant5<>+0(SB), Z0, Z0
+	VMOVDQU32   Z0, burst_interim+interim_piped+0(AX)(DX*4)
+	VMOVDQU32   burst_packets+packets_marks+0(AX)(DX*4), Z0
+	VPORD       burst_interim+interim_piped+0(AX)(DX*4), Z0, Z0
 	VMOVDQU32   Z0, burst_interim+interim_piped+0(AX)(DX*4)
 	MOVQ        $-65536, BX
 	SHLXQ       DX, BX, DX
@@ -7841,22 +7843,24 @@ group4:
 	VMOVDQU  Y0, burst_interim+interim_given+0(AX)(DX*4)
 	VMOVDQU  burst_packets+packets_flow+0(AX)(DX*4), Y0
 	VPSRLD   $20, Y0, Y1
-	VPSLLD   $12, Y0, Y0
-	VPOR     Y0, Y1, Y0
-	VPMULUDQ constant84<>+0(SB), Y0, Y1
-	VPSRLQ   $32, Y0, Y0
-	VPMULUDQ constant84<>+0(SB), Y0, Y0
+	VPSLLD   $12, Y0, Y2
+	VPOR     Y2, Y1, Y1
+	VPMULUDQ constant84<>+0(SB), Y1, Y2
 	VPSRLQ   $32, Y1, Y1
-	VPAND    constant85<>+0(SB), Y0, Y0
-	VPOR     Y0, Y1, Y0
-	VPADDD   constant82<>+0(SB), Y0, Y0
-	VPSLLD   $12, Y0, Y0
-	VPSHUFB  constant19<>+0(SB), Y0, Y0
-	VMOVDQU  Y0, burst_interim+interim_unchanged+0(AX)(DX*4)
-	VMOVDQU  burst_packets+packets_flow+0(AX)(DX*4), Y0
+	VPMULUDQ constant84<>+0(SB), Y1, Y1
+	VPSRLQ   $32, Y2, Y2
+	VPAND    constant85<>+0(SB), Y1, Y1
+	VPOR     Y1, Y2, Y1
+	VPADDD   constant82<>+0(SB), Y1, Y1
+	VPSLLD   $12, Y1, Y1
+	VPSHUFB  constant19<>+0(SB), Y1, Y1
+	VMOVDQU  Y1, burst_interim+interim_unchanged+0(AX)(DX*4)
 	VPSLLD   $13, Y0, Y0
 	VPAND    constant91<>+0(SB), Y0, Y0
 	VPSHUFB  constant19<>+0(SB), Y0, Y0
+	VMOVDQU  Y0, burst_interim+interim_piped+0(AX)(DX*4)
+	VMOVDQU  burst_packets+packets_marks+0(AX)(DX*4), Y0
+	VPOR     burst_interim+interim_piped+0(AX)(DX*4), Y0, Y0
 	VMOVDQU  Y0, burst_interim+interim_piped+0(AX)(DX*4)
 	MOVQ     $-256, BX
 	SHLXQ    DX, BX, DX
@@ -7886,13 +7890,11 @@ roomy8:
 	VPAND        Y1, Y0, Y0
 	VPBROADCASTD 36(R8), Y1
 	VPOR         Y1, Y0, Y0
-	VPAND        constant92<>+0(SB), Y0, Y0
 	VPBROADCASTD burst_interim+interim_unchanged+0(AX)(DX*4), Y1
 	VPBLENDD     $8, Y1, Y0, Y0
-	VPBROADCASTD burst_packets+packets_marks+0(AX)(DX*4), Y1
-	VPBLENDD     $16, Y1, Y0, Y0
 	VPBROADCASTD burst_interim+interim_piped+0(AX)(DX*4), Y1
-	VPBLENDD     $32, Y1, Y0, Y0
+	VPBLENDD     $48, Y1, Y0, Y0
+	VPAND        constant92<>+0(SB), Y0, Y0
 	MOVWLZX      48(BX), R8
 	SHLQ         $2, R8
 	VPMOVZXBD    32(BX), Y1
@@ -7956,8 +7958,8 @@ DATA constant91<>+24(SB)/8, $0x01ffe00001ffe000
 GLOBL constant91<>(SB), RODATA|NOPTR, $32
 
 DATA constant92<>+0(SB)/8, $0xff0e000000000000
-DATA constant92<>+8(SB)/8, $0x00000000fffeffff
-DATA constant92<>+16(SB)/8, $0x0000000000000000
+DATA constant92<>+8(SB)/8, $0xfffffffffffeffff
+DATA constant92<>+16(SB)/8, $0x00e0ff01ff1f00fe
 DATA constant92<>+24(SB)/8, $0x0000000000000000
 GLOBL constant92<>(SB), RODATA|NOPTR, $32
 
@@ -8128,19 +8130,18 @@ group3:
 	VMOVDQU32   Z0, burst_interim+interim_given+0(AX)(DX*4)
 	VMOVDQU32   burst_packets+packets_flow+0(AX)(DX*4), Z0
 	VPSRLD      $20, Z0, Z1
-	VPSLLD      $12, Z0, Z0
-	VPORD       Z0, Z1, Z0
-	VPMULUDQ    constant80<>+0(SB), Z0, Z1
-	VPSRLQ      $32, Z0, Z0
-	VPMULUDQ    constant80<>+0(SB), Z0, Z0
+	VPSLLD      $12, Z0, Z2
+	VPORD       Z2, Z1, Z1
+	VPMULUDQ    constant80<>+0(SB), Z1, Z2
 	VPSRLQ      $32, Z1, Z1
-	VPANDD      constant81<>+0(SB), Z0, Z0
-	VPORD       Z0, Z1, Z0
-	VPADDD.BCST constant82<>+0(SB), Z0, Z0
-	VPSLLD      $12, Z0, Z0
-	VPSHUFB     constant5<>+0(SB), Z0, Z0
-	VMOVDQU32   Z0, burst_interim+interim_unchanged+0(AX)(DX*4)
-	VMOVDQU32   burst_packets+packets_flow+0(AX)(DX*4), Z0
+	VPMULUDQ    constant80<>+0(SB), Z1, Z1
+	VPSRLQ      $32, Z2, Z2
+	VPANDD      constant81<>+0(SB), Z1, Z1
+	VPORD       Z1, Z2, Z1
+	VPADDD.BCST constant82<>+0(SB), Z1, Z1
+	VPSLLD      $12, Z1, Z1
+	VPSHUFB     constant5<>+0(SB), Z1, Z1
+	VMOVDQU32   Z1, burst_interim+interim_unchanged+0(AX)(DX*4)
 	VPSLLD      $13, Z0, Z0
 	VPANDD.BCST constant91<>+0(SB), Z0, Z0
 	VPSHUFB     constant5<>+0(SB), Z0, Z0
@@ -8168,19 +8169,18 @@ group4:
 	VMOVDQU  Y0, burst_interim+interim_given+0(AX)(DX*4)
 	VMOVDQU  burst_packets+packets_flow+0(AX)(DX*4), Y0
 	VPSRLD   $20, Y0, Y1
-	VPSLLD   $12, Y0, Y0
-	VPOR     Y0, Y1, Y0
-	VPMULUDQ constant84<>+0(SB), Y0, Y1
-	VPSRLQ   $32, Y0, Y0
-	VPMULUDQ constant84<>+0(SB), Y0, Y0
+	VPSLLD   $12, Y0, Y2
+	VPOR     Y2, Y1, Y1
+	VPMULUDQ constant84<>+0(SB), Y1, Y2
 	VPSRLQ   $32, Y1, Y1
-	VPAND    constant85<>+0(SB), Y0, Y0
-	VPOR     Y0, Y1, Y0
-	VPADDD   constant82<>+0(SB), Y0, Y0
-	VPSLLD   $12, Y0, Y0
-	VPSHUFB  constant19<>+0(SB), Y0, Y0
-	VMOVDQU  Y0, burst_interim+interim_unchanged+0(AX)(DX*4)
-	VMOVDQU  burst_packets+packets_flow+0(AX)(DX*4), Y0
+	VPMULUDQ constant84<>+0(SB), Y1, Y1
+	VPSRLQ   $32, Y2, Y2
+	VPAND    constant85<>+0(SB), Y1, Y1
+	VPOR     Y1, Y2, Y1
+	VPADDD   constant82<>+0(SB), Y1, Y1
+	VPSLLD   $12, Y1, Y1
+	VPSHUFB  constant19<>+0(SB), Y1, Y1
+	VMOVDQU  Y1, burst_interim+interim_unchanged+0(AX)(DX*4)
 	VPSLLD   $13, Y0, Y0
 	VPAND    constant91<>+0(SB), Y0, Y0
 	VPSHUFB  constant19<>+0(SB), Y0, Y0
@@ -8234,13 +8234,11 @@ chosen8:
 	VPAND        Y1, Y0, Y0
 	VPBROADCASTD 36(DI), Y1
 	VPOR         Y1, Y0, Y0
-	VPAND        constant92<>+0(SB), Y0, Y0
 	VPBROADCASTD burst_interim+interim_unchanged+0(AX)(SI*4), Y1
 	VPBLENDD     $8, Y1, Y0, Y0
-	VPBROADCASTD burst_packets+packets_marks+0(AX)(SI*4), Y1
-	VPBLENDD     $16, Y1, Y0, Y0
 	VPBROADCASTD burst_interim+interim_piped+0(AX)(SI*4), Y1
-	VPBLENDD     $32, Y1, Y0, Y0
+	VPBLENDD     $48, Y1, Y0, Y0
+	VPAND        constant92<>+0(SB), Y0, Y0
 	MOVWLZX      48(R8), R11
 	SHLQ         $2, R11
 	VPMOVZXBD    32(R8), Y1
@@ -8357,7 +8355,7 @@ roomy23:
 	ADDQ    $1, (R14)
 	ADDQ    R12, 8(R14)
 	MOVL    56(R13), R12
-	MOVL    R12, burst_packets+packets_marks+0(AX)(SI*4)
+	ORL     R12, burst_interim+interim_piped+0(AX)(SI*4)
 
 skip25:
 	MOVL 92(R11), R12
@@ -8416,7 +8414,7 @@ roomy26:
 	ADDQ    $1, (R13)
 	ADDQ    R12, 8(R13)
 	MOVL    56(R11), R11
-	MOVL    R11, burst_packets+packets_marks+0(AX)(SI*4)
+	ORL     R11, burst_interim+interim_piped+0(AX)(SI*4)
 	JMP     chosen8
 
 tight13:

@@ -2,16 +2,20 @@ package main
 
 import "encoding/binary"
 
-// prepareFills works out, a group at a time and as they lie in memory, all that a push may take from a packet:
-// in given the route's label with the TC and TTL, and if asked in unchanged the entropy label, and in piped the EntropyBits.
-func prepareFills(withEntropy bool) {
+// prepareFills works out, a group at a time and as they lie in memory, all that a push may take from a packet. It leaves in
+// interim.given the route's label with the TC and TTL, and has the caller add what only a path takes.
+func prepareFills(more func(group)) {
 	eachGroup(parameter("frames"), func(g group) {
 		g.at("interim.given").set(g.load("out").left(12).or(g.at("stamp")).or(g.pipeTTL()).byteSwapped())
-		if withEntropy {
-			g.at("interim.unchanged").set(entropyLabels(g.load("flow")).left(12).byteSwapped())
-			g.at("interim.piped").set(g.load("flow").left(named("adjacency.EntropyShift")).and(lanesOf(named("adjacency.EntropyBits"))).byteSwapped())
-		}
+		more(g)
 	})
+}
+
+// prepareEntropy leaves the entropy label in interim.unchanged, and the EntropyBits in interim.piped, which a meter's marks are to join.
+func prepareEntropy(g group) {
+	flow := g.load("flow")
+	g.at("interim.unchanged").set(entropyLabels(flow).left(12).byteSwapped())
+	g.at("interim.piped").set(flow.left(named("adjacency.EntropyShift")).and(lanesOf(named("adjacency.EntropyBits"))).byteSwapped())
 }
 
 // entropyLabels is adjacency.EntropyLabel.
@@ -48,9 +52,10 @@ func filled(block place, fills vector) vector {
 func writePath(f frame, way, layout place, body, size register) {
 	var masks [8]imm
 	masks[named("adjacency.stamped")], masks[named("adjacency.last")] = inMemory(named("nas.MaskTCTTL")), ^inMemory(named("bottom"))
-	fills := taken(f, way).or(broadcast(way.field("Labels").element(3))).and(lanesOf(masks[:]...)).
-		replacing(1<<named("adjacency.hashed"), broadcast(f.at("interim.unchanged"))).replacing(1<<named("adjacency.marked"), broadcast(f.at("marks"))).
-		replacing(1<<named("adjacency.spread"), broadcast(f.at("interim.piped")))
+	marked, spread, entropyBits := named("adjacency.marked"), named("adjacency.spread"), inMemory(named("adjacency.EntropyBits"))
+	masks[named("adjacency.hashed")], masks[marked], masks[spread] = -1, ^entropyBits, entropyBits
+	fills := taken(f, way).or(broadcast(way.field("Labels").element(3))).replacing(1<<named("adjacency.hashed"), broadcast(f.at("interim.unchanged"))).
+		replacing(1<<marked|1<<spread, broadcast(f.at("interim.piped"))).and(lanesOf(masks[:]...))
 	bytes, written := load(layout.field("Words")).shiftLeft(2), newLabel("written")
 	body.memory().bytes(-32, 32).set(filled(layout.field("Last"), fills))
 	size.add(bytes)
@@ -89,7 +94,10 @@ func shortMasks() place {
 func pushRoutines() {
 	routine("pushPaths", func() {
 		others := emptyResult("others")
-		prepareFills(true)
+		prepareFills(func(g group) {
+			prepareEntropy(g)
+			g.include("interim.piped", g.load("marks"))
+		})
 		each(parameter("frames"), func(f frame) {
 			layout, body, size := f.pointee("path", "adjacency.Layout"), f.load("body"), f.load("size")
 			checkRoom(f, layout, body, f.passOver(others))
@@ -101,7 +109,7 @@ func pushRoutines() {
 
 	routine("sendUnderLabels", func() {
 		others, s, ways, ttlWord := emptyResult("others"), newSender(), heldWays(), load(parameter("ttlWord"))
-		prepareFills(false)
+		prepareFills(func(group) {})
 		masks := shortMasks()
 		each(parameter("frames"), func(f frame) {
 			way := ways.of(f)
@@ -117,7 +125,7 @@ func pushRoutines() {
 	routine("sendUnderPaths", func() {
 		others, hooked, node := emptyResult("others"), emptyResult("hooked"), b.field("node").follow()
 		tallies, meters := local(load(node.field("Policies").bytes(0, 8))), local(load(node.field("Meters").bytes(0, 8)))
-		prepareFills(true)
+		prepareFills(prepareEntropy)
 		each(parameter("frames"), func(f frame) {
 			c := pathChoice{frame: f, other: f.passOver(others), chosen: newLabel("chosen"), tallies: tallies, meters: meters, layout: newRegister()}
 			c.way = unheldWays().of(f)

@@ -110,5 +110,5 @@ func (c pathChoice) pay(meter place, size register) {
 	tokens.set(left)
 	meter.field("Slice").follow().count(length)
 	meter.field("Flow").follow().count(length)
-	c.at("marks").set(load(meter.field("Marks")))
+	c.at("interim.piped").or(load(meter.field("Marks")))
 }
