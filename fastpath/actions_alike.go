@@ -24,24 +24,29 @@ func (b *burst) runShared(frames set, leaders *step, treated treatment) {
 		b.node.Actions[leaders.code].Runs.Add(b.trafficOf(frames))
 	case treated == unknown:
 		b.skipped, b.node.MNA.LastUnknown = b.skipped|frames, leaders.code
-	case treated == called && b.bound[leaders.code].tracer == nil:
+	case treated == called:
 		b.node.Actions[leaders.code].Runs.Add(b.trafficOf(frames))
-		if frames = b.runBatchAlike(frames, leaders, offset); frames != 0 {
+		if b.bound[leaders.code].tracer != nil {
+			b.shareStep(frames, leaders, offset)
+			b.runCalls(frames, false)
+		} else if frames = b.runBatchAlike(frames, leaders, offset); frames != 0 {
 			b.callAlike(frames, leaders, offset)
 		}
 	default:
-		for rest := frames; rest != 0; rest = rest.rest() {
-			i := rest.first()
-			b.steps[i] = *leaders
-			b.steps[i].first = b.body[i] + offset
-		}
-		if treated == called {
-			b.node.Actions[leaders.code].Runs.Add(b.trafficOf(frames))
-		}
+		b.shareStep(frames, leaders, offset)
 		var r round
 		r[treated&7] = frames
 		b.treat(&r)
 		b.runFlags(r[flagged])
+	}
+}
+
+// shareStep gives each frame the leader's, at the same offset into its own body.
+func (b *burst) shareStep(frames set, leaders *step, offset address) {
+	for ; frames != 0; frames = frames.rest() {
+		i := frames.first()
+		b.steps[i] = *leaders
+		b.steps[i].first = b.body[i] + offset
 	}
 }
 

@@ -2,6 +2,7 @@ package fastpath
 
 import (
 	"github.com/mna-lsr/mna-lsr/internal/adjacency"
+	"github.com/mna-lsr/mna-lsr/internal/datapath"
 	"github.com/mna-lsr/mna-lsr/roles"
 )
 
@@ -59,13 +60,12 @@ func (b *burst) describeHops(frames set) {
 
 // insert serves the frames that are bound for a next hop with room.
 func (b *burst) insert(packets uint64, at, words int) uint64 {
-	const longestAction, longestHeader = 128, 256
 	var granted set
 	for frames := set(packets); frames != 0; frames = frames.rest() {
 		i := frames.first()
 		hop, way, header := &b.hops.All[i], &b.ways[b.foreseen[i]], int(b.cursors[b.layer][b.describer(i)].start)
 		if way.Kind != adjacency.Plain || int(b.size[i])+4*words > int(way.MTU) || b.requests[i].Insertion != nil ||
-			int(hop.Words)+words > longestAction || 1+int((b.body[i].word(header)+1).byte())+words > longestHeader {
+			!datapath.MayInsert(words, int(hop.Words), 1+int((b.body[i].word(header)+1).byte())) {
 			continue
 		}
 		insertion, action := &b.insertions[i], int(address(hop.First)-b.body[i])/4

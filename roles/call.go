@@ -113,14 +113,13 @@ func (c *Call) Rerouted() { c.site.Requests.Rerouted = true }
 // It returns nil if the packet or the header has no room, if the header goes no
 // further, and for a second insertion into one packet.
 func (c *Call) Insert(at, words int) nas.Stack {
-	const longestAction, longestHeader = 128, 256
 	if c.site.Pushing || c.site.Requests.Insertion != nil || at < 0 || at >= len(c.PostStack) || words <= 0 || c.Final() {
 		return nil
 	}
 	insertion, room := c.site.Caller.Room(&c.site)
 	top := unsafe.Pointer(&c.Stack()[0])
 	headerWords := 1 + int((*[4]byte)(unsafe.Add(top, 4*insertion.Header))[1])
-	if words > min(room, datapath.MostInserted, longestAction-len(c.PostStack), longestHeader-headerWords) {
+	if words > room || !datapath.MayInsert(words, len(c.PostStack), headerWords) {
 		return nil
 	}
 	insertion.Action = int(uintptr(unsafe.Pointer(&c.PostStack[0]))-uintptr(top)) / 4

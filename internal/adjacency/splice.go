@@ -159,10 +159,11 @@ func (a *Addition) merge(actions []nas.Spec, plan *nas.Plan, stageOf StageOf) bo
 			continue
 		}
 		added := item[push.Inherited:]
-		pushed := Pushed{Words: push.Entries, Depth: len(push.Entries), Entries: len(push.Entries), Inherited: push.Inherited}
-		if a.Hooks = pushed.AppendHooks(nil, stageOf); len(added) > BlockWords {
+		if len(added) > BlockWords {
 			break
 		}
+		pushed := Pushed{Words: push.Entries, Depth: len(push.Entries), Entries: len(push.Entries), Inherited: push.Inherited}
+		a.Hooks = pushed.AppendHooks(nil, stageOf)
 		for i := range a.Hooks {
 			a.Hooks[i].At -= uint16(at + push.Inherited)
 		}

@@ -5,6 +5,12 @@ import "github.com/mna-lsr/mna-lsr/nas"
 // MostInserted is the most words that an action may add to a packet.
 const MostInserted = 32
 
+// MayInsert reports whether the length fields of an action and of its header, which have so many words, allow some more.
+func MayInsert(words, actionWords, headerWords int) bool {
+	const longestAction, longestHeader = 128, 256
+	return words <= MostInserted && actionWords+words <= longestAction && headerWords+words <= longestHeader
+}
+
 // Insertion is words that a post-stack action adds to itself.
 type Insertion struct {
 	// Header and Action are the indexes of their first words from the top of the stack. The new words go before At.

@@ -26,6 +26,7 @@ func endRoutines() {
 			entry := loadBigEndian(entryAt(f.load("body"), first(f.at("interim.pending"))))
 			seat := labels.find(entry, other)
 			other.when(seatAt(seat).field("Entry.Op"), unequal, named("lfib.Terminate"))
+			// Under a pipe, the next label brings a TTL of its own. The first goes by its own mode.
 			mode, own := load(f.at("handling").field("mode")), load(seatAt(seat).field("Entry.Mode"))
 			compare(f.at("interim.given"), imm(0))
 			compare(b.field("pipeTTL").index(mode.setOn(equal, own)), imm(0))

@@ -14,15 +14,15 @@ func prepareFills(more func(group)) {
 // prepareEntropy leaves the entropy label in interim.unchanged, and the EntropyBits in interim.piped, which a meter's marks are to join.
 func prepareEntropy(g group) {
 	flow := g.load("flow")
-	g.at("interim.unchanged").set(entropyLabels(flow).left(12).byteSwapped())
+	g.at("interim.unchanged").set(entropyLabels(flow))
 	g.at("interim.piped").set(flow.left(named("adjacency.EntropyShift")).and(lanesOf(named("adjacency.EntropyBits"))).byteSwapped())
 }
 
-// entropyLabels is adjacency.EntropyLabel.
+// entropyLabels is adjacency.EntropyLabel, as its entry lies in memory.
 func entropyLabels(hash vector) vector {
 	turned, labels := hash.right(20).or(hash.left(12)), lanesOf(named("nas.MaxLabel")+1-named("nas.FirstLabel"))
 	even, odd := turned.with("VPMULUDQ", labels), turned.with("VPSRLQ", imm(32)).with("VPMULUDQ", labels)
-	return even.with("VPSRLQ", imm(32)).or(odd.and(lanesOf(0, -1))).plus(lanesOf(named("nas.FirstLabel")))
+	return even.with("VPSRLQ", imm(32)).or(odd.and(lanesOf(0, -1))).plus(lanesOf(named("nas.FirstLabel"))).left(12).byteSwapped()
 }
 
 func taken(f frame, way place) vector {

@@ -10,7 +10,7 @@ func spliceRoutines() {
 			length := g.load("hopByHopLength")
 			heads := g.load("heads.low").shiftedRight(g.load("cut").plus(g.at("hopByHopAt"))).and(bitsBelow(length))
 			g.at("interim.pending").set(heads.left(named("adjacency.BlockWords")).shiftedRight(length).with("VPMULLD", lanesOf(0x01010101)))
-			g.at("interim.match").set(entropyLabels(g.load("flow")).left(12).byteSwapped())
+			g.at("interim.match").set(entropyLabels(g.load("flow")))
 			g.collectAny(others, length.exceeds(lanesOf(1+named("adjacency.BlockWords"))).or(g.isTall()).and(g.members()).inLanes())
 		})
 		eachIfAny(without(frames, load(others)), func(f frame) { planSplice(f, f.passOver(others)) })
