@@ -153,7 +153,7 @@ func (n network) someActions() (nas []uint32, known int) {
 	return subStack(ttlIn, scopeHbH, formatB(opcodeFirst, n.bits(13)), rest...), 1 + known
 }
 
-const sliceCount, opcodeMark = 64, 113
+const sliceCount, opcodeShortNRP, opcodeMark = 64, 3, 113
 
 func (n network) bindSlices() {
 	// The policer does its sums, and no core can reach its rate.
@@ -170,7 +170,6 @@ func (n network) markedFlow() uint32 { return formatC(opcodeMark, n.random.Uint3
 
 // markedSlices has a policed slice and a marked flow under the top label.
 func markedSlices(b *builder) Traffic {
-	const opcodeShortNRP = 3
 	t := newTransit(b, 1)
 	t.bindSlices()
 	return t.frames(func() Packet {
