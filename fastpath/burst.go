@@ -30,6 +30,7 @@
 //	forward.go      the TTL of a routed packet
 //	push.go         a path onto a payload
 //	tunnel.go       a path onto a stack; tunnel_splice.go has copies and merges
+//	                and tunnel_headers.go the post-stack headers of that path and that stack
 //	encapsulate.go  the work of actions as they are pushed
 //	meter.go        that work for a slice and a marked flow, with no call
 //	send.go         the Ethernet header
@@ -135,8 +136,8 @@ type sets struct {
 	hashed, backup set
 	// varied get another push than their way's, and hooked one whose actions have work to do. The unmetered found their meter closed.
 	varied, hooked, unmetered set
-	// tunnelled got a path over labels.
-	tunnelled set
+	// tunnelled got a path over labels, and the spliced by its Splice.
+	tunnelled, spliced set
 
 	// The summed have so many bytes.
 	summed      set

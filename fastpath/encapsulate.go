@@ -36,7 +36,7 @@ func (b *burst) takeHooks(frames set, round int) (calling, witnessing, more set)
 		hooks := path.Hooks
 		hook, action := &hooks[round], &b.steps[i]
 		format := roles.Format(1) << (hook.Format & 3)
-		action.first, action.code, action.format, action.scope = b.body[i].word(int(path.HooksAt+hook.At)), hook.Code, format, hook.Scope
+		action.first, action.code, action.format, action.scope = b.body[i].word(path.Place(hook)), hook.Code, format, hook.Scope
 		action.words, action.inFormatB = hook.Words, hook.InFormatB
 		more |= bit.when(round+1 < len(hooks))
 		calling |= bit.when(b.hookFormats[hook.Code&511]&format != 0)

@@ -37,3 +37,6 @@ func (p *BurstPath) SendAtOnce(frames []*Frame) int {
 // Alike and Called tell of the last frames that the stages had in hand.
 func (p *BurstPath) Alike() int   { return p.burst.alike.count() }
 func (p *BurstPath) Called() bool { return p.burst.asked }
+
+// Planned reports whether the plan has ever worked out a push.
+func (p *BurstPath) Planned() bool { return len(p.burst.onto.Entries) > 0 }

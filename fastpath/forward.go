@@ -21,7 +21,7 @@ func (b *burst) sendPayloads(frames, matched set) {
 		// The last label covers what is written for a TTL.
 		b.live &^= unrouted &^ sendUnderLabelsAVX2(b, unrouted, -4)
 	}
-	// A meter cannot tell that a packet came in a slice.
+	// The assembly cannot tell a meter that a packet came in a slice.
 	frames &= b.routed &^ (b.acted &^ b.byKind[adjacency.Plain] &^ (b.byKind[adjacency.Short] &^ matched)).when(b.asked)
 	if ipv4 := frames &^ b.ipv6; ipv4 != 0 {
 		b.sendRouted(ipv4, matched, ipv4TTLWord, etherIPv4)

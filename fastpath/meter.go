@@ -2,6 +2,7 @@ package fastpath
 
 import (
 	"math"
+	"unsafe"
 
 	"github.com/mna-lsr/mna-lsr/internal/adjacency"
 	"github.com/mna-lsr/mna-lsr/internal/datapath"
@@ -30,8 +31,11 @@ func (b *burst) meterTime() int64 {
 	return b.node.Now()
 }
 
-func (b *burst) meterOf(i int) *datapath.Meter {
-	return &b.node.Meters[b.wayIndex(i)%datapath.PathMeters]
+// meterOf takes zero for a way's own push, and for a merge one more than the index of its Addition.
+func (b *burst) meterOf(i int, kind uint32) *datapath.Meter {
+	// Ways that lie side by side share none, unless they are very many.
+	const apart = datapath.PathMeters*3/8 + 1
+	return &b.node.Meters[(b.wayIndex(i)+kind*apart)%datapath.PathMeters]
 }
 
 // findClosed has the meter opened after the frame's calls.
@@ -43,9 +47,9 @@ func (b *burst) findClosed(i int, meter *datapath.Meter) {
 func (b *burst) meterPaths(frames set) {
 	for ; frames != 0; frames = frames.rest() {
 		i := frames.firstAtOnce()
-		counted, meter := b.push(i).ForMeter, b.meterOf(i)
+		counted, meter := b.push(i).ForMeter, b.meterOf(i, 0)
 		switch {
-		case meter.For != counted:
+		case meter.For != unsafe.Pointer(counted):
 			b.findClosed(i, meter)
 		case b.meter(i, meter, &counted.Layout):
 			b.path[i] = addressOf(counted)
@@ -57,11 +61,11 @@ func (b *burst) meterPaths(frames set) {
 func (b *burst) meter(i int, meter *datapath.Meter, layout *adjacency.Layout) bool {
 	i &= 63
 	pushed := 4 * int(layout.Words)
-	// The frame may have come in a slice, or may yet be dropped for want of room.
-	if b.requests[i].Sliced || !b.hasRoomFor(i, pushed) {
+	// The frame may yet be dropped for want of room.
+	if !b.hasRoomFor(i, pushed) {
 		return false
 	}
-	if !meter.Count(b.node.Now(), b.sentLength(i, pushed+int(b.total[i]))) {
+	if !meter.Count(b.node.Now(), b.sentLength(i, pushed+int(b.total[i])), b.requests[i].Sliced) {
 		b.findClosed(i, meter)
 		return false
 	}
@@ -72,22 +76,30 @@ func (b *burst) meter(i int, meter *datapath.Meter, layout *adjacency.Layout) bo
 // openMeters comes after the frames' calls, which have renewed whatever had run out.
 func (b *burst) openMeters(frames set) {
 	for ; frames != 0; frames = frames.rest() {
-		// A merge may have changed the frame's own.
-		path := b.adjacency(frames.first()).Push()
-		if b.varied.has(frames.first()) {
-			path = b.push(frames.first())
-		}
-		if b.openMeter(path) {
-			*(*datapath.Meter)(b.closed[frames.first()].pointer()), b.openUntil = b.opening, b.node.Now()+datapath.MeterLife
+		if i := frames.first(); b.openMeterOf(i) {
+			*(*datapath.Meter)(b.closed[i].pointer()), b.openUntil = b.opening, b.node.Now()+datapath.MeterLife
 		}
 	}
 }
 
-func (b *burst) openMeter(path *adjacency.Push) bool {
+func (b *burst) openMeterOf(i int) bool {
+	if b.spliced.has(i) {
+		added := b.splices[i].addition()
+		return b.openMeter(unsafe.Pointer(added), added.Hooks[:added.Metered], func(at int) nas.Stack { return added.Entries()[at:][:1] })
+	}
+	// A push onto a stack may have changed the frame's own.
+	path := b.adjacency(i).Push()
+	if b.varied.has(i) {
+		path = b.push(i)
+	}
+	return b.openMeter(unsafe.Pointer(path.ForMeter), path.MeteredHooks(), path.Word)
+}
+
+func (b *burst) openMeter(owner unsafe.Pointer, hooks []adjacency.Hook, word func(at int) nas.Stack) bool {
 	meter := &b.opening
-	*meter = datapath.Meter{Until: b.node.Now() + datapath.MeterLife - 1, Tokens: &b.noTokens, For: path.ForMeter}
-	for _, hook := range path.MeteredHooks() {
-		action := nas.Action{Entries: path.Word(int(hook.At)), FormatB: hook.InFormatB}
+	*meter = datapath.Meter{Until: b.node.Now() + datapath.MeterLife - 1, Tokens: &b.noTokens, For: owner}
+	for _, hook := range hooks {
+		action := nas.Action{Entries: word(int(hook.At)), FormatB: hook.InFormatB}
 		if b.hookFormats[hook.Code]>>hook.Format&1 == 0 || !b.bound[hook.Code].metered.OpenMeter(meter, b.node, action) {
 			return false
 		}

@@ -123,7 +123,7 @@ func (g *traffic) labelled(payload []byte) []byte {
 	var entries, after nas.Stack
 	label := func(value uint32) { entries = entries.Append(nas.NewLabel(value, uint8(g.IntN(8)), g.ttl())) }
 	ours := func() uint32 {
-		value := pick(g, 99+g.Uint32N(31), 99+g.Uint32N(31), 130+g.Uint32N(3))
+		value := pick(g, 93+g.Uint32N(37), 93+g.Uint32N(37), 130+g.Uint32N(3))
 		// Whether the one keeps a sub-stack depends on the flow, and the other's leg may on the actions over it.
 		g.rare = g.rare || value == 121 || value == 108 && slices.ContainsFunc(entries, isFormatA)
 		return value
@@ -268,7 +268,7 @@ func (g *traffic) train(first arrival, count int) []arrival {
 			copy(a.frame[6:], pick(g, ownMAC, []byte{2, 0, 0, 0, 8, 8}, []byte{4, 0, 0, 0, 1, 1}))
 		case 3, 4:
 			top := nas.View(a.frame[14:])
-			top.Set(0, top.At(0).WithLabel(100+g.Uint32N(33)))
+			top.Set(0, top.At(0).WithLabel(93+g.Uint32N(40)))
 		default:
 			a.frame[g.IntN(min(len(a.frame), pick(g, 40, 120)))] ^= 1 << g.IntN(8)
 		}

@@ -8,8 +8,8 @@ import (
 // pushOntoStacks swaps or pops, and pushes a path over what is left (§7.1). It returns the frames with nothing left.
 func (b *burst) pushOntoStacks(frames set) (bare set) {
 	copying := b.locateHopByHop(frames)
-	unread := b.mayGoUnread(copying & b.withHeaders)
-	if short := frames & b.byKind[adjacency.Short] &^ unread; hasVectors && short != 0 {
+	short := (frames & b.byKind[adjacency.Short]).when(hasVectors)
+	if short &^= b.mayGoUnread(short & copying & b.withHeaders); short != 0 {
 		var others set
 		others, bare = pushOntoStacksAVX2(b, short)
 		b.live &^= short &^ others &^ bare
@@ -17,25 +17,28 @@ func (b *burst) pushOntoStacks(frames set) (bare set) {
 	if frames &= b.live &^ bare; frames == 0 {
 		return bare
 	}
-	var hashing, uncopied, splicing set
+	var hashing, uncopied, spliced, heading set
 	for rest := frames; rest != 0; rest = rest.rest() {
 		i, bit := rest.firstAtOnce(), rest.lowest()
 		path := b.adjacency(i).Push()
-		b.path[i] = addressOf(path)
+		b.path[i], b.beneath[i], b.splices[i].splicing = addressOf(path), b.depth[i]-b.cut[i], splicing{}
 		if b.cut[i] == b.depth[i] {
 			bare |= bit
 		} else if b.incoming[i].TTL() <= 1 {
 			b.leave(bit)
 		}
-		hashing, uncopied, splicing = hashing|bit.when(path.NeedsHash()), uncopied|bit.when(path.Uncopied), splicing|bit.when(path.Splice != nil)
+		hashing, uncopied, spliced = hashing|bit.when(path.NeedsHash), uncopied|bit.when(path.Uncopied), spliced|bit.when(path.Splice != nil)
+		heading |= bit.when(len(path.Header) > 0)
 	}
-	b.tunnelled = frames & b.live &^ bare
-	b.hash(hashing & b.tunnelled)
-	unread &= b.tunnelled
-	copying &= b.tunnelled &^ unread &^ uncopied
-	planned := unread | copying&^splicing
-	planned |= b.pushSplices(copying & splicing)
-	planned |= b.pushAsLaidOut(b.tunnelled &^ copying &^ unread)
+	frames &= b.live &^ bare
+	b.tunnelled = frames
+	b.hash(hashing & frames)
+	laidOut := frames &^ (copying &^ uncopied)
+	spliced &= frames &^ laidOut
+	planned := frames&^laidOut&^spliced | laidOut&b.withHeaders&heading | b.mayGoUnread(laidOut&b.withHeaders&copying)
+	planned |= b.measureHeaders(spliced&(heading|b.withHeaders), heading)
+	planned |= b.pushSplices(spliced&^planned, heading)
+	planned |= b.pushAsLaidOut(laidOut&^planned, heading)
 	for ; planned != 0; planned = planned.rest() {
 		if !b.pushPlanned(planned.first()) {
 			b.leave(planned.lowest())
@@ -59,29 +62,21 @@ func (b *burst) locateHopByHop(frames set) (found set) {
 	return found
 }
 
-// mayGoUnread returns the frames whose headers the path may put out of a node's reach.
-func (b *burst) mayGoUnread(frames set) (unread set) {
-	for ; frames != 0; frames = frames.rest() {
-		i := frames.first()
-		words := int(b.depth[i]-b.cut[i]) + int(b.headersOf(i).lastHeaderEnd())
-		unread |= frames.lowest().when(!b.adjacency(i).Push().ReadsHeaders(words, int(b.hopByHopLength[i])))
-	}
-	return unread
-}
-
-// fits reports whether so many bytes can go over a frame's new top, where that lies.
+// fits reports whether so many bytes of entries can go over a frame's new top, where that lies, if it has a size without them.
 func fits(f *Frame, way *adjacency.Adjacency, top address, size, bytes int) bool {
 	return size+bytes <= int(way.MTU) && int(top-address(f.Buffer)) >= bytes+overshoot
 }
 
-// pushAsLaidOut serves the frames that change nothing of their path but S. It returns the others.
-func (b *burst) pushAsLaidOut(frames set) (others set) {
+// pushAsLaidOut serves the frames that change nothing of their path but S, and the place of any header. It returns the others.
+func (b *burst) pushAsLaidOut(frames, heading set) (others set) {
 	var metered, hooked set
 	for rest := frames; rest != 0; rest = rest.rest() {
 		i, bit := rest.firstAtOnce(), rest.lowest()
 		path := b.push(i)
 		top, size := b.rest(i)
-		if path.Words != path.Depth || path.FlowLabel || !fits(b.frames[i], b.adjacency(i), top, size, 4*int(path.Depth)) {
+		header := len(path.Header)
+		if int(path.Words) != int(path.Depth)+header || path.FlowLabel || !fits(b.frames[i], b.adjacency(i), top, size+4*header, 4*int(path.Depth)) ||
+			header > 0 && int(path.Words)+int(b.beneath[i]) > path.PostStackRLD {
 			others |= bit
 			continue
 		}
@@ -89,15 +84,25 @@ func (b *burst) pushAsLaidOut(frames set) (others set) {
 		top.setEntry(under)
 		// What is left is a payload like any other.
 		b.setPayload(i, top, size, under&nas.MaskTCTTL)
-		b.beneath[i], b.out[i], metered = b.depth[i]-b.cut[i], path.LastLabel, metered|bit.when(path.ForMeter != nil)
+		b.out[i], metered = path.LastLabel, metered|bit.when(path.ForMeter != nil)
 	}
 	frames &^= others
 	b.meterPaths(metered)
-	for b.pushPaths(frames); frames != 0; frames = frames.rest() {
-		i := frames.first()
-		(b.payload[i] - 4).setEntry((b.payload[i] - 4).entry() &^ bottom)
-		hooked |= frames.lowest().when(b.layout(i).Hooked)
+	b.pushPaths(frames)
+	for rest := frames & b.live; rest != 0; rest = rest.rest() {
+		i := rest.first()
+		last := b.body[i].word(int(b.push(i).Depth) - 1)
+		last.setEntry(last.entry() &^ bottom)
+		hooked |= rest.lowest().when(b.layout(i).Hooked)
 	}
 	b.hooked |= hooked
+	b.sinkHeaders(frames & b.live & heading)
 	return others
+}
+
+// rehook gives a frame hooks that lie elsewhere than its path's, among so many pushed entries.
+func (b *burst) rehook(i int, hooks []adjacency.Hook, at [2]uint16, depth uint16, copies uint8) {
+	merged := &b.merged[i&63]
+	merged.Hooks, merged.HooksAt, merged.Depth, merged.Copies = hooks, at, depth, copies
+	b.path[i&63], b.hooked = addressOf(merged), b.hooked|only(i).when(len(hooks) > 0)
 }

@@ -8,7 +8,7 @@ import (
 // mostMergedHooks bounds the actions with work to do in a push that the plan works out.
 const mostMergedHooks = 8
 
-// pushPlanned has the plan work out a push that merges sub-stacks or adds headers.
+// pushPlanned has the plan work out a push that no table gives.
 func (b *burst) pushPlanned(i int) bool {
 	onto := &b.onto
 	var received nas.SubStack
@@ -61,9 +61,6 @@ func (b *burst) pushPlanned(i int) bool {
 		Words: words, Depth: len(onto.Entries) + below.Depth, Entries: len(onto.Entries),
 		Inherited: onto.Inherited, InheritedWords: onto.InheritedWords, Dialect: *dialect,
 	}
-	merged := &b.merged[i]
-	merged.Hooks, merged.Depth, merged.Copies = pushed.AppendHooks(b.hooks[i][:0], b.stageOf), uint16(pushed.Entries), uint8(len(path.Labels))
-	merged.HooksAt = 0
-	b.path[i], b.beneath[i], b.hooked = addressOf(merged), uint32(below.Depth), b.hooked|only(i).when(len(merged.Hooks) > 0)
+	b.rehook(i, pushed.AppendHooks(b.hooks[i][:0], b.stageOf), [2]uint16{}, uint16(pushed.Entries), uint8(len(path.Labels)))
 	return true
 }

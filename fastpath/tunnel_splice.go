@@ -7,14 +7,22 @@ import (
 
 // splice is what a frame's HbH sub-stack got in a push.
 type splice struct {
-	// added is an Addition. The first copy has it so many entries from the top.
-	added  address
-	at     uint16
-	copies uint8
+	// added is an Addition, and kind its index. The first copy has it so many entries from the top.
+	added        address
+	at           uint16
+	copies, kind uint8
+	splicing
+}
+
+// splicing is what a frame's headers change in its splice.
+type splicing struct {
+	// toRead counts the words under the push up to the end of the last header.
+	toRead        uint16
+	firstAddition uint16
 }
 
 // pushSplices takes frames with an HbH sub-stack whose path has a Splice. It returns those for which the plan has to be asked.
-func (b *burst) pushSplices(frames set) (unplaced set) {
+func (b *burst) pushSplices(frames, heading set) (unplaced set) {
 	others, hooked := frames, set(0)
 	if hasVectors && frames != 0 {
 		others, hooked = pushSpliceAVX2(b, frames)
@@ -26,10 +34,19 @@ func (b *burst) pushSplices(frames set) (unplaced set) {
 			hooked |= only(i)
 		}
 	}
+	b.spliced = frames &^ unplaced
+	b.addHeaders(b.spliced & heading &^ b.withHeaders)
 	for ; hooked != 0; hooked = hooked.rest() {
-		if i := hooked.firstAtOnce(); !b.meterSplice(i) {
-			b.hookSplice(i)
+		i := hooked.firstAtOnce()
+		s := &b.splices[i]
+		hooks := s.addition().Hooks
+		if metered := s.addition().Metered; metered > 0 && b.meterSplice(i) {
+			if hooks = hooks[metered:]; len(hooks) == 0 {
+				continue
+			}
 		}
+		depth := uint16((b.payload[i] - b.body[i]) / 4)
+		b.rehook(i, hooks, [2]uint16{s.at, depth + uint16(b.beneath[i])}, depth, uint8(set(s.copies).count()))
 	}
 	return unplaced
 }
@@ -41,15 +58,17 @@ func (b *burst) pushSplice(i int) bool {
 	i &= 63
 	path, under, length := b.push(i).Splice, int(b.hopByHopAt[i]), int(b.hopByHopLength[i])
 	top, size := b.rest(i)
-	displaced := b.displacing(i, path, int(b.cut[i])+under, length)
-	if displaced >= len(path.Additions) {
+	s, rivals := &b.splices[i], b.rivals(i, &path.Merges, int(b.cut[i])+under, length)
+	if rivals >= path.Kinds {
 		return false
 	}
-	added := &path.Additions[displaced]
+	s.kind = uint8(rivals) + uint8(s.firstAddition)
+	added := &path.Additions[s.kind]
 	merged := length + int(added.Count)
 	copies := set(path.Copies[adjacency.CopyIndex(merged, under)])
 	entries := int(path.Frame.Words) + copies.count()*merged
-	if copies == adjacency.Unplaced || !fits(b.frames[i], b.adjacency(i), top, size, 4*entries) {
+	if copies == adjacency.Unplaced || !fits(b.frames[i], b.adjacency(i), top, size+4*len(added.Header), 4*entries) ||
+		entries+int(s.toRead) > b.push(i).PostStackRLD {
 		return false
 	}
 	newTop := b.newTop(i, top.entry())
@@ -57,53 +76,61 @@ func (b *burst) pushSplice(i int) bool {
 	top.setEntry(newTop)
 	writePath(top, &path.Frame, adjacency.FillsOf(stamp, 0, b.flow[i]))
 	b.payload[i], b.body[i], b.size[i] = top, top.word(-entries), uint32(size+4*entries)
-	s := &b.splices[i]
 	s.added, s.copies = addressOf(added), uint8(copies)
 	for start := top.word(-int(path.Frame.Words)); copies != 0; copies &^= only(copies.last()) {
 		above := int(path.Above[copies.last()&7])
 		copy(start.word(-merged).words(above), start.words(above))
 		start, s.at = start.word(-merged), uint16(above+length)
 		n := start.word(above).words(merged)
-		copy(n[copy(n, received):], added.Words[adjacency.BlockWords-added.Count:])
+		copy(n[copy(n, received):], added.Entries())
 		n.Set(0, nas.LabelMNA<<12|stamp)
-		n.Set(1, n.At(1)+nas.Entry(added.Count)<<4)
+		n.Set(1, n.At(1)+nas.Entry(added.Count)<<4|addressOf(&added.Sets).entry())
 		n.Set(length-1, n.At(length-1)&^bottom)
 	}
 	return true
 }
 
-// displacing returns the set of a path's Displacing that the sub-stack at an index has.
-func (b *burst) displacing(i int, path *adjacency.Splice, start, length int) (found int) {
+// rivals returns the set of a path's that the sub-stack at an index has.
+func (b *burst) rivals(i int, path *adjacency.Merges, start, length int) (found uint32) {
 	for heads := b.heads.of(i) >> (start & 63) & below(length); heads != 0; heads = heads.rest() {
-		for k, first := range path.Displacing {
-			found |= int(oneIf(b.body[i].word(start+heads.first()).byte()&^1 == first[0])) << k
+		first := uint32(adjacency.InMemory(b.body[i].word(start + heads.first()).entry()))
+		for k, rival := range path.Rivals {
+			found |= uint32(oneIf(first&rival.Mask == rival.Value && (heads.first() > 1 || path.OnlyInC>>(8*k)&1 == 0))) << k
 		}
 	}
 	return found
 }
 
-// meterSplice has a frame with one copy counted by its way's meter, or reports that its actions must be called.
+// meterSplice has a frame counted by the meter of its way and its Addition, or reports that its actions must be called.
 func (b *burst) meterSplice(i int) bool {
 	i &= 63
-	s, meter := &b.splices[i], b.meterOf(i)
-	added := s.addition()
-	if !added.Metered || set(s.copies).rest() != 0 || b.requests[i].Sliced {
-		return false
-	}
-	if meter.For != b.push(i).ForMeter || !meter.Count(b.node.Now(), b.sentLength(i, int(b.size[i]))) {
+	s := &b.splices[i]
+	added, meter := s.addition(), b.meterOf(i, 1+uint32(s.kind))
+	if meter.For != s.added.pointer() || !meter.Count(b.node.Now(), b.sentLength(i, int(b.size[i])), b.requests[i].Sliced) {
 		b.findClosed(i, meter)
 		return false
 	}
-	marked := b.body[i].word(int(s.at + added.Hooks[len(added.Hooks)-1].At))
-	*(*uint32)(marked.pointer()) |= meter.Marks
+	first := b.body[i].word(int(s.at))
+	*(*uint32)(first.word(int(added.MarksAt)).pointer()) |= meter.Marks
+	if added.Spreads {
+		spread := first.word(int(added.SpreadAt))
+		spread.setEntry(spread.entry()&^adjacency.EntropyBits | nas.Entry(b.flow[i]<<adjacency.EntropyShift)&adjacency.EntropyBits)
+	}
+	if copies := set(s.copies); copies.rest() != 0 {
+		b.copyMarks(i, first, copies)
+	}
 	return true
 }
 
-// hookSplice describes a push whose added actions have work to do.
-func (b *burst) hookSplice(i int) {
-	i &= 63
-	s, merged := &b.splices[i], &b.merged[i]
-	merged.Hooks, merged.HooksAt = s.addition().Hooks, s.at
-	merged.Depth, merged.Copies = uint16((b.payload[i]-b.body[i])/4), uint8(set(s.copies).count())
-	b.path[i], b.beneath[i], b.hooked = addressOf(merged), b.depth[i]-b.cut[i], b.hooked|only(i)
+// copyMarks takes the first of the added entries in the first copy.
+func (b *burst) copyMarks(i int, first address, copies set) {
+	added, above := b.splices[i].addition(), &b.push(i).Splice.Above
+	marked, spread := first.word(int(added.MarksAt)).entry(), first.word(int(added.SpreadAt)).entry()
+	first = first.word(-int(above[copies.first()&7]))
+	for copies = copies.rest(); copies != 0; copies = copies.rest() {
+		first = first.word(int(b.hopByHopLength[i]) + int(added.Count))
+		next := first.word(int(above[copies.first()&7]))
+		next.word(int(added.MarksAt)).setEntry(marked)
+		next.word(int(added.SpreadAt)).setEntry(spread)
+	}
 }

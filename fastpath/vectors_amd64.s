@@ -7200,10 +7200,15 @@ group3:
 	VPSLLVD       Z0, Z2, Z2
 	VPSUBD.BCST   constant18<>+0(SB), Z2, Z2
 	VPANDD        Z2, Z1, Z1
+	VPSLLD        $8, Z1, Z2
+	VPSRLVD       Z0, Z2, Z2
+	VPMULLD.BCST  constant46<>+0(SB), Z2, Z2
+	VMOVDQU32     Z2, burst_interim+interim_pending+0(AX)(DX*4)
+	VPANDD.BCST   constant57<>+0(SB), Z1, Z1
 	VPSLLD        $8, Z1, Z1
 	VPSRLVD       Z0, Z1, Z1
 	VPMULLD.BCST  constant46<>+0(SB), Z1, Z1
-	VMOVDQU32     Z1, burst_interim+interim_pending+0(AX)(DX*4)
+	VMOVDQU32     Z1, burst_interim+interim_short+0(AX)(DX*4)
 	VMOVDQU32     burst_packets+packets_flow+0(AX)(DX*4), Z1
 	VPSRLD        $20, Z1, Z2
 	VPSLLD        $12, Z1, Z1
@@ -7293,10 +7298,15 @@ group4:
 	VPSLLVD      Y0, Y2, Y2
 	VPSUBD       constant18<>+0(SB), Y2, Y2
 	VPAND        Y2, Y1, Y1
+	VPSLLD       $8, Y1, Y2
+	VPSRLVD      Y0, Y2, Y2
+	VPMULLD      constant46<>+0(SB), Y2, Y2
+	VMOVDQU      Y2, burst_interim+interim_pending+0(AX)(DX*4)
+	VPAND        constant57<>+0(SB), Y1, Y1
 	VPSLLD       $8, Y1, Y1
 	VPSRLVD      Y0, Y1, Y1
 	VPMULLD      constant46<>+0(SB), Y1, Y1
-	VMOVDQU      Y1, burst_interim+interim_pending+0(AX)(DX*4)
+	VMOVDQU      Y1, burst_interim+interim_short+0(AX)(DX*4)
 	VMOVDQU      burst_packets+packets_flow+0(AX)(DX*4), Y1
 	VPSRLD       $20, Y1, Y2
 	VPSLLD       $12, Y1, Y1
@@ -7338,65 +7348,96 @@ joined2:
 	JEQ   skip5
 
 frame7:
-	TZCNTQ    CX, DX
-	MOVQ      burst_packets+packets_path+0(AX)(DX*8), BX
-	MOVQ      232(BX), BX
-	MOVQ      burst_interim+interim_node+0(AX)(DX*8), SI
-	CMPW      112(BX), $8
-	JHI       other8
-	MOVL      burst_interim+interim_place+0(AX)(DX*4), DI
-	VMOVDQU   -32(SI)(DI*4), Y0
-	VPAND     constant86<>+0(SB), Y0, Y0
-	VPSHUFB   constant87<>+0(SB), Y0, Y0
-	VMOVDQU   constant88<>+0(SB), Y1
-	VPERMD    Y0, Y1, Y0
-	VPCMPEQB  (BX), Y0, Y0
-	VPMOVMSKB Y0, DI
-	ANDL      burst_interim+interim_pending+0(AX)(DX*4), DI
-	VMOVD     DI, X0
-	VPXOR     X1, X1, X1
-	VPCMPEQB  X1, X0, X0
-	VPMOVMSKB X0, DI
-	NOTQ      DI
-	ANDQ      $15, DI
-	CMPQ      DI, 40(BX)
-	JCC       other8
-	MOVQ      32(BX), R8
-	RORXQ     $61, DI, DI
-	LEAQ      (R8)(DI*8), DI
-	MOVBLZX   56(DI), R8
-	MOVL      burst_interim+interim_page+0(AX)(DX*4), R9
-	LEAQ      (R9)(R8*8), R9
-	MOVBLZX   120(BX)(R9*1), R9
-	CMPQ      R9, $255
-	JEQ       other8
-	ADDL      burst_packets+packets_hopByHopLength+0(AX)(DX*4), R8
-	POPCNTQ   R9, R10
-	IMULQ     R10, R8
-	MOVWLZX   112(BX), BX
-	ADDQ      BX, R8
-	SHLQ      $2, R8
-	MOVL      burst_interim+interim_cell+0(AX)(DX*4), BX
-	ADDQ      R8, BX
-	MOVL      burst_packets+packets_way+0(AX)(DX*4), R10
-	ADDQ      burst_ways+0(AX), R10
-	MOVWLZX   50(R10), R10
-	CMPQ      BX, R10
-	JHI       other8
-	MOVQ      SI, R10
-	SUBQ      R8, R10
-	LEAQ      -32(R10), R8
-	MOVQ      burst_frames+0(AX)(DX*8), R11
-	CMPQ      R8, (R11)
-	JCS       other8
-	MOVQ      SI, burst_packets+packets_payload+0(AX)(DX*8)
-	MOVQ      R10, burst_packets+packets_body+0(AX)(DX*8)
-	MOVL      BX, burst_packets+packets_size+0(AX)(DX*4)
-	LEAQ      (DX)(DX*1), BX
-	MOVQ      DI, burst_splices+splice_added+0(AX)(BX*8)
-	MOVB      R9, burst_splices+splice_copies+0(AX)(BX*8)
-	CMPQ      40(DI), $0
-	SETNE     burst_interim+interim_flags+0(AX)(DX*1)
+	TZCNTQ       CX, DX
+	MOVQ         burst_packets+packets_path+0(AX)(DX*8), BX
+	MOVQ         232(BX), BX
+	MOVQ         burst_interim+interim_node+0(AX)(DX*8), SI
+	CMPW         120(BX), $8
+	JHI          other8
+	LEAQ         (DX)(DX*1), DI
+	LEAQ         burst_splices+0(AX)(DI*8), DI
+	MOVL         burst_interim+interim_place+0(AX)(DX*4), R8
+	VMOVDQU      -32(SI)(R8*4), Y0
+	VPBROADCASTD (BX), Y1
+	VPAND        Y1, Y0, Y1
+	VPBROADCASTD 4(BX), Y2
+	VPCMPEQD     Y2, Y1, Y1
+	VPBROADCASTD 8(BX), Y2
+	VPAND        Y2, Y0, Y2
+	VPBROADCASTD 12(BX), Y3
+	VPCMPEQD     Y3, Y2, Y2
+	VPACKSSDW    Y2, Y1, Y1
+	VPBROADCASTD 16(BX), Y2
+	VPAND        Y2, Y0, Y2
+	VPBROADCASTD 20(BX), Y3
+	VPCMPEQD     Y3, Y2, Y2
+	VPBROADCASTD 24(BX), Y3
+	VPAND        Y3, Y0, Y0
+	VPBROADCASTD 28(BX), Y3
+	VPCMPEQD     Y3, Y0, Y0
+	VPACKSSDW    Y0, Y2, Y0
+	VPACKSSWB    Y0, Y1, Y0
+	MOVL         burst_interim+interim_short+0(AX)(DX*4), R8
+	ANDL         32(BX), R8
+	XORL         burst_interim+interim_pending+0(AX)(DX*4), R8
+	VMOVDQU      constant86<>+0(SB), Y1
+	VPERMD       Y0, Y1, Y0
+	VPMOVMSKB    Y0, R9
+	ANDQ         R8, R9
+	VMOVD        R9, X0
+	VPXOR        X1, X1, X1
+	VPCMPEQB     X1, X0, X0
+	VPMOVMSKB    X0, R8
+	NOTQ         R8
+	ANDQ         $15, R8
+	MOVL         36(BX), R9
+	CMPQ         R8, R9
+	JCC          other8
+	MOVWLZX      splice_splicing+splicing_firstAddition+0(DI), R9
+	ADDQ         R9, R8
+	MOVB         R8, splice_kind+0(DI)
+	MOVQ         40(BX), R9
+	IMUL3Q       $12, R8, R8
+	LEAQ         (R9)(R8*8), R8
+	MOVBLZX      36(R8), R9
+	MOVL         burst_interim+interim_page+0(AX)(DX*4), R10
+	LEAQ         (R10)(R9*8), R10
+	MOVBLZX      128(BX)(R10*1), R10
+	CMPQ         R10, $255
+	JEQ          other8
+	ADDL         burst_packets+packets_hopByHopLength+0(AX)(DX*4), R9
+	POPCNTQ      R10, R11
+	IMULQ        R11, R9
+	MOVWLZX      120(BX), BX
+	ADDQ         BX, R9
+	MOVWLZX      splice_splicing+splicing_toRead+0(DI), BX
+	ADDQ         R9, BX
+	MOVQ         burst_packets+packets_path+0(AX)(DX*8), R11
+	CMPQ         BX, 88(R11)
+	JHI          other8
+	MOVL         burst_interim+interim_cell+0(AX)(DX*4), BX
+	SHLQ         $2, R9
+	ADDQ         R9, BX
+	MOVQ         80(R8), R11
+	LEAQ         (BX)(R11*4), R11
+	MOVL         burst_packets+packets_way+0(AX)(DX*4), R12
+	ADDQ         burst_ways+0(AX), R12
+	MOVWLZX      50(R12), R12
+	CMPQ         R11, R12
+	JHI          other8
+	MOVQ         SI, R11
+	SUBQ         R9, R11
+	LEAQ         -32(R11), R9
+	MOVQ         burst_frames+0(AX)(DX*8), R12
+	CMPQ         R9, (R12)
+	JCS          other8
+	MOVQ         SI, burst_packets+packets_payload+0(AX)(DX*8)
+	MOVQ         R11, burst_packets+packets_body+0(AX)(DX*8)
+	MOVL         BX, burst_packets+packets_size+0(AX)(DX*4)
+	MOVQ         R8, splice_added+0(DI)
+	MOVB         R10, splice_copies+0(DI)
+	CMPQ         56(R8), $0
+	SETNE        burst_interim+interim_flags+0(AX)(DX*1)
 
 next6:
 	BLSRQ CX, CX
@@ -7432,9 +7473,9 @@ frame11:
 	VPBLENDD     $8, Y2, Y1, Y1
 	MOVQ         burst_packets+packets_path+0(AX)(DX*8), SI
 	MOVQ         232(SI), SI
-	VPMOVZXBD    96(SI), Y2
+	VPMOVZXBD    104(SI), Y2
 	VPERMD       Y1, Y2, Y1
-	VPOR         64(SI), Y1, Y1
+	VPOR         72(SI), Y1, Y1
 	VMOVDQU      Y1, -32(BX)
 	LEAQ         (DX)(DX*1), R8
 	LEAQ         burst_splices+0(AX)(R8*8), R8
@@ -7446,9 +7487,11 @@ frame11:
 	MOVL         burst_packets+packets_hopByHopAt+0(AX)(DX*4), DX
 	MOVL         4(BX)(DX*4), DX
 	ANDQ         $-65537, DX
-	MOVBLZX      56(R9), R12
+	MOVBLZX      36(R9), R12
 	SHLQ         $28, R12
 	ADDQ         R12, DX
+	MOVL         32(R9), R12
+	ORQ          R12, DX
 	ORQ          $0x400000, DI
 	SHLQ         $32, DX
 	ORQ          DX, DI
@@ -7456,14 +7499,14 @@ frame11:
 copy12:
 	BSRQ         R10, DX
 	BTRQ         DX, R10
-	MOVBLZX      56(SI)(DX*1), DX
+	MOVBLZX      64(SI)(DX*1), DX
 	LEAQ         (DX)(R11*1), R12
 	MOVW         R12, splice_at+0(R8)
-	MOVWLZX      112(SI), R12
+	MOVWLZX      120(SI), R12
 	SUBQ         R12, DX
 	VMOVDQU      (R9), Y2
 	VMOVDQU      Y2, -32(BX)(DX*4)
-	MOVBLZX      56(R9), R12
+	MOVBLZX      36(R9), R12
 	SHLQ         $2, R12
 	SUBQ         R12, BX
 	VMOVDQU      Y0, -32(BX)(DX*4)
@@ -7472,7 +7515,7 @@ copy12:
 	MOVQ         DI, (BX)(DX*4)
 	VMOVD        DX, X2
 	VPBROADCASTD X2, Y2
-	VPADDD       constant89<>+0(SB), Y2, Y2
+	VPADDD       constant87<>+0(SB), Y2, Y2
 	VPERMD       Y1, Y2, Y2
 	VMOVDQU      Y2, -32(BX)(DX*4)
 	TESTQ        R10, R10
@@ -7547,29 +7590,17 @@ DATA constant85<>+16(SB)/8, $0xffffffff00000000
 DATA constant85<>+24(SB)/8, $0xffffffff00000000
 GLOBL constant85<>(SB), RODATA|NOPTR, $32
 
-DATA constant86<>+0(SB)/8, $0xfefefefefefefefe
-DATA constant86<>+8(SB)/8, $0xfefefefefefefefe
-DATA constant86<>+16(SB)/8, $0xfefefefefefefefe
-DATA constant86<>+24(SB)/8, $0xfefefefefefefefe
+DATA constant86<>+0(SB)/8, $0x0000000400000000
+DATA constant86<>+8(SB)/8, $0x0000000500000001
+DATA constant86<>+16(SB)/8, $0x0000000600000002
+DATA constant86<>+24(SB)/8, $0x0000000700000003
 GLOBL constant86<>(SB), RODATA|NOPTR, $32
 
-DATA constant87<>+0(SB)/8, $0x0c0804000c080400
-DATA constant87<>+8(SB)/8, $0x0c0804000c080400
-DATA constant87<>+16(SB)/8, $0x0c0804000c080400
-DATA constant87<>+24(SB)/8, $0x0c0804000c080400
+DATA constant87<>+0(SB)/8, $0x0000000100000000
+DATA constant87<>+8(SB)/8, $0x0000000300000002
+DATA constant87<>+16(SB)/8, $0x0000000500000004
+DATA constant87<>+24(SB)/8, $0x0000000700000006
 GLOBL constant87<>(SB), RODATA|NOPTR, $32
-
-DATA constant88<>+0(SB)/8, $0x0000000400000000
-DATA constant88<>+8(SB)/8, $0x0000000400000000
-DATA constant88<>+16(SB)/8, $0x0000000400000000
-DATA constant88<>+24(SB)/8, $0x0000000400000000
-GLOBL constant88<>(SB), RODATA|NOPTR, $32
-
-DATA constant89<>+0(SB)/8, $0x0000000100000000
-DATA constant89<>+8(SB)/8, $0x0000000300000002
-DATA constant89<>+16(SB)/8, $0x0000000500000004
-DATA constant89<>+24(SB)/8, $0x0000000700000006
-GLOBL constant89<>(SB), RODATA|NOPTR, $32
 
 // func withDSCPAVX2(b *burst, frames set, values uint64) (wanted set)
 TEXT ·withDSCPAVX2(SB), NOSPLIT, $0-32
@@ -7586,7 +7617,7 @@ group3:
 	VPSRLD       $5, Z0, Z1
 	VPBROADCASTQ values+16(FP), Z2
 	VPERMD       Z2, Z1, Z1
-	VPANDD.BCST  constant90<>+0(SB), Z0, Z0
+	VPANDD.BCST  constant88<>+0(SB), Z0, Z0
 	VPSRLVD      Z0, Z1, Z0
 	VPSLLD       $31, Z0, Z0
 	VPMOVD2M     Z0, K1
@@ -7609,7 +7640,7 @@ group4:
 	VPSRLD       $5, Y0, Y1
 	VPBROADCASTQ values+16(FP), Y2
 	VPERMD       Y2, Y1, Y1
-	VPAND        constant90<>+0(SB), Y0, Y0
+	VPAND        constant88<>+0(SB), Y0, Y0
 	VPSRLVD      Y0, Y1, Y0
 	VPSLLD       $31, Y0, Y0
 	VMOVMSKPS    Y0, SI
@@ -7626,11 +7657,11 @@ joined2:
 	VZEROUPPER
 	RET
 
-DATA constant90<>+0(SB)/8, $0x0000001f0000001f
-DATA constant90<>+8(SB)/8, $0x0000001f0000001f
-DATA constant90<>+16(SB)/8, $0x0000001f0000001f
-DATA constant90<>+24(SB)/8, $0x0000001f0000001f
-GLOBL constant90<>(SB), RODATA|NOPTR, $32
+DATA constant88<>+0(SB)/8, $0x0000001f0000001f
+DATA constant88<>+8(SB)/8, $0x0000001f0000001f
+DATA constant88<>+16(SB)/8, $0x0000001f0000001f
+DATA constant88<>+24(SB)/8, $0x0000001f0000001f
+GLOBL constant88<>(SB), RODATA|NOPTR, $32
 
 // func sieveAVX2(b *burst, frames set, sieve *policy.Sieve) (matched set)
 TEXT ·sieveAVX2(SB), NOSPLIT, $0-32
@@ -7814,7 +7845,7 @@ group3:
 	VPSHUFB     constant5<>+0(SB), Z1, Z1
 	VMOVDQU32   Z1, burst_interim+interim_unchanged+0(AX)(DX*4)
 	VPSLLD      $13, Z0, Z0
-	VPANDD.BCST constant91<>+0(SB), Z0, Z0
+	VPANDD.BCST constant89<>+0(SB), Z0, Z0
 	VPSHUFB     constant5<>+0(SB), Z0, Z0
 	VMOVDQU32   Z0, burst_interim+interim_piped+0(AX)(DX*4)
 	VMOVDQU32   burst_packets+packets_marks+0(AX)(DX*4), Z0
@@ -7856,7 +7887,7 @@ group4:
 	VPSHUFB  constant19<>+0(SB), Y1, Y1
 	VMOVDQU  Y1, burst_interim+interim_unchanged+0(AX)(DX*4)
 	VPSLLD   $13, Y0, Y0
-	VPAND    constant91<>+0(SB), Y0, Y0
+	VPAND    constant89<>+0(SB), Y0, Y0
 	VPSHUFB  constant19<>+0(SB), Y0, Y0
 	VMOVDQU  Y0, burst_interim+interim_piped+0(AX)(DX*4)
 	VMOVDQU  burst_packets+packets_marks+0(AX)(DX*4), Y0
@@ -7894,7 +7925,7 @@ roomy8:
 	VPBLENDD     $8, Y1, Y0, Y0
 	VPBROADCASTD burst_interim+interim_piped+0(AX)(DX*4), Y1
 	VPBLENDD     $48, Y1, Y0, Y0
-	VPAND        constant92<>+0(SB), Y0, Y0
+	VPAND        constant90<>+0(SB), Y0, Y0
 	MOVWLZX      48(BX), R8
 	SHLQ         $2, R8
 	VPMOVZXBD    32(BX), Y1
@@ -7951,17 +7982,17 @@ block12:
 	JHI       block12
 	JMP       written10
 
-DATA constant91<>+0(SB)/8, $0x01ffe00001ffe000
-DATA constant91<>+8(SB)/8, $0x01ffe00001ffe000
-DATA constant91<>+16(SB)/8, $0x01ffe00001ffe000
-DATA constant91<>+24(SB)/8, $0x01ffe00001ffe000
-GLOBL constant91<>(SB), RODATA|NOPTR, $32
+DATA constant89<>+0(SB)/8, $0x01ffe00001ffe000
+DATA constant89<>+8(SB)/8, $0x01ffe00001ffe000
+DATA constant89<>+16(SB)/8, $0x01ffe00001ffe000
+DATA constant89<>+24(SB)/8, $0x01ffe00001ffe000
+GLOBL constant89<>(SB), RODATA|NOPTR, $32
 
-DATA constant92<>+0(SB)/8, $0xff0e000000000000
-DATA constant92<>+8(SB)/8, $0xfffffffffffeffff
-DATA constant92<>+16(SB)/8, $0x00e0ff01ff1f00fe
-DATA constant92<>+24(SB)/8, $0x0000000000000000
-GLOBL constant92<>(SB), RODATA|NOPTR, $32
+DATA constant90<>+0(SB)/8, $0xff0e000000000000
+DATA constant90<>+8(SB)/8, $0xfffffffffffeffff
+DATA constant90<>+16(SB)/8, $0x00e0ff01ff1f00fe
+DATA constant90<>+24(SB)/8, $0x0000000000000000
+GLOBL constant90<>(SB), RODATA|NOPTR, $32
 
 // func sendUnderLabelsAVX2(b *burst, frames set, ttlWord int) (others set)
 TEXT ·sendUnderLabelsAVX2(SB), NOSPLIT, $8-32
@@ -8013,7 +8044,7 @@ group4:
 	JNE     group4
 
 joined2:
-	LEAQ   constant93<>+0(SB), SI
+	LEAQ   constant91<>+0(SB), SI
 	MOVQ   frames+8(FP), DI
 	TZCNTQ DI, R8
 	MOVL   burst_packets+packets_way+0(AX)(R8*4), R9
@@ -8080,27 +8111,27 @@ pad9:
 	MOVQ    $60, R14
 	JMP     padded8
 
-DATA constant93<>+0(SB)/8, $0x0000000000000000
-DATA constant93<>+8(SB)/8, $0x0000000000000000
-DATA constant93<>+16(SB)/8, $0x0000000000000000
-DATA constant93<>+24(SB)/8, $0xfffeffff00000000
-DATA constant93<>+32(SB)/8, $0x0000000000000000
-DATA constant93<>+40(SB)/8, $0x0000000000000000
-DATA constant93<>+48(SB)/8, $0x0000000000000000
-DATA constant93<>+56(SB)/8, $0xfffeffff00000000
-DATA constant93<>+64(SB)/8, $0x0000000000000000
-DATA constant93<>+72(SB)/8, $0x0000000000000000
-DATA constant93<>+80(SB)/8, $0x0000000000000000
-DATA constant93<>+88(SB)/8, $0xfffeffffff0e0000
-DATA constant93<>+96(SB)/8, $0x0000000000000000
-DATA constant93<>+104(SB)/8, $0x0000000000000000
-DATA constant93<>+112(SB)/8, $0xff0e000000000000
-DATA constant93<>+120(SB)/8, $0xfffeffffff0e0000
-DATA constant93<>+128(SB)/8, $0x0000000000000000
-DATA constant93<>+136(SB)/8, $0x0000000000000000
-DATA constant93<>+144(SB)/8, $0xff0e0000ff0e0000
-DATA constant93<>+152(SB)/8, $0xfffeffffff0e0000
-GLOBL constant93<>(SB), RODATA|NOPTR, $160
+DATA constant91<>+0(SB)/8, $0x0000000000000000
+DATA constant91<>+8(SB)/8, $0x0000000000000000
+DATA constant91<>+16(SB)/8, $0x0000000000000000
+DATA constant91<>+24(SB)/8, $0xfffeffff00000000
+DATA constant91<>+32(SB)/8, $0x0000000000000000
+DATA constant91<>+40(SB)/8, $0x0000000000000000
+DATA constant91<>+48(SB)/8, $0x0000000000000000
+DATA constant91<>+56(SB)/8, $0xfffeffff00000000
+DATA constant91<>+64(SB)/8, $0x0000000000000000
+DATA constant91<>+72(SB)/8, $0x0000000000000000
+DATA constant91<>+80(SB)/8, $0x0000000000000000
+DATA constant91<>+88(SB)/8, $0xfffeffffff0e0000
+DATA constant91<>+96(SB)/8, $0x0000000000000000
+DATA constant91<>+104(SB)/8, $0x0000000000000000
+DATA constant91<>+112(SB)/8, $0xff0e000000000000
+DATA constant91<>+120(SB)/8, $0xfffeffffff0e0000
+DATA constant91<>+128(SB)/8, $0x0000000000000000
+DATA constant91<>+136(SB)/8, $0x0000000000000000
+DATA constant91<>+144(SB)/8, $0xff0e0000ff0e0000
+DATA constant91<>+152(SB)/8, $0xfffeffffff0e0000
+GLOBL constant91<>(SB), RODATA|NOPTR, $160
 
 // func sendUnderPathsAVX2(b *burst, frames set, matched set, ttlWord int, now int64, hashed uint16) (others set, hooked set)
 TEXT ·sendUnderPathsAVX2(SB), NOSPLIT, $16-64
@@ -8143,7 +8174,7 @@ group3:
 	VPSHUFB     constant5<>+0(SB), Z1, Z1
 	VMOVDQU32   Z1, burst_interim+interim_unchanged+0(AX)(DX*4)
 	VPSLLD      $13, Z0, Z0
-	VPANDD.BCST constant91<>+0(SB), Z0, Z0
+	VPANDD.BCST constant89<>+0(SB), Z0, Z0
 	VPSHUFB     constant5<>+0(SB), Z0, Z0
 	VMOVDQU32   Z0, burst_interim+interim_piped+0(AX)(DX*4)
 	MOVQ        $-65536, BX
@@ -8182,7 +8213,7 @@ group4:
 	VPSHUFB  constant19<>+0(SB), Y1, Y1
 	VMOVDQU  Y1, burst_interim+interim_unchanged+0(AX)(DX*4)
 	VPSLLD   $13, Y0, Y0
-	VPAND    constant91<>+0(SB), Y0, Y0
+	VPAND    constant89<>+0(SB), Y0, Y0
 	VPSHUFB  constant19<>+0(SB), Y0, Y0
 	VMOVDQU  Y0, burst_interim+interim_piped+0(AX)(DX*4)
 	MOVQ     $-256, BX
@@ -8238,7 +8269,7 @@ chosen8:
 	VPBLENDD     $8, Y1, Y0, Y0
 	VPBROADCASTD burst_interim+interim_piped+0(AX)(SI*4), Y1
 	VPBLENDD     $48, Y1, Y0, Y0
-	VPAND        constant92<>+0(SB), Y0, Y0
+	VPAND        constant90<>+0(SB), Y0, Y0
 	MOVWLZX      48(R8), R11
 	SHLQ         $2, R11
 	VPMOVZXBD    32(R8), Y1

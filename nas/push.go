@@ -71,15 +71,19 @@ func (p *Plan) Copies(size, under int) (labels uint64, ok bool) {
 }
 
 // PostStackRLD is the least among the nodes that know MNA, less what they receive over the path's labels.
+// The egress counts if the path has headers of its own.
 func (p *Plan) PostStackRLD() int {
 	least := unlimited
+	if p.ownHeaders {
+		least = p.egressPostRLD
+	}
 	for i := range p.hops {
 		least = min(least, p.hops[i].postRLD)
 	}
 	return least
 }
 
-// OwnCopies is Copies for a path with only HbH actions in the stack, whose sub-stack has grown to a size by a merge.
+// OwnCopies is Copies for a path with HbH actions and no other header, whose sub-stack has grown to a size by a merge.
 func (p *Plan) OwnCopies(size int) (labels uint64, ok bool) {
 	push := Push{hops: p.hops, hbh: make(SubStack, size)}
 	fault := p.placeCopies(&push, notBelow)

@@ -58,6 +58,12 @@ paths:
   - {name: apart, via: next, merge: false, hbh: [{action: a}, {nrp: 1}], segments: [{label: 901, nodes: [far]}]}
   - {name: marked, via: next, hbh: [{action: mark, flow: 15}, {nrp: 1}], segments: [{label: 901, nodes: [wide]}, {label: 902, nodes: [far]}]}
   - {name: picked, via: next, entropy: true, segments: [{label: 901, nodes: [wide], select: [{action: b}]}, {label: 902, nodes: [near]}]}
+  - {name: flagged, via: next, hbh: [{flags: [3, 17]}, {action: a}], segments: [{label: 901, nodes: [wide]}, {label: 902, nodes: [wide]}]}
+  - {name: high, via: next, hbh: [{flags: [17, 50]}], segments: [{label: 901}]}
+  - {name: counted, via: next, egress: near, hbh: [{action: a, post_stack: true, drop_if_unknown: true}, {action: b, post_stack: true}, {action: card}],
+     segments: [{label: 901, nodes: [wide]}, {label: 902, nodes: [near]}]}
+  - {name: aside, via: next, egress: wide, merge: false, hbh: [{action: trace, post_stack: true, hops: 2}, {action: mark, flow: 16}],
+     segments: [{label: 901, nodes: [wide], select: [{action: a, post_stack: true}]}, {label: 902, nodes: [wide]}]}
 policies:
   - {name: spread, match: {dscp: [10], prefix: 20.2.0.128/26}, hbh: [{nrp: 1, entropy: true}]}
   - {name: gold, match: {dscp: [10], prefix: 20.2.0.192/26}, hbh: [{nrp: 1}, {action: mark, flow: 13}, {action: trace, post_stack: true, hops: 2}]}
@@ -68,6 +74,12 @@ policies:
 lfib:
   - {label: 50, op: terminate, pseudowire: circuit}
   - {label: 51, op: terminate, pseudowire: raw}
+  - {label: 93, op: swap, out: 200, path: high}
+  - {label: 94, op: pop, path: counted}
+  - {label: 95, op: swap, out: 200, path: aside}
+  - {label: 96, op: swap, out: 200, path: flagged}
+  - {label: 97, op: swap, out: 200, path: traced}
+  - {label: 98, op: swap, out: 200, path: gold, ttl_mode: pipe}
   - {label: 99, op: swap, out: 200, path: marked}
   - {label: 100, op: swap, out: 200, via: next}
   - {label: 101, op: pop, via: next}

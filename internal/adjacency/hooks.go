@@ -101,7 +101,7 @@ func SyncCopies(entries nas.Stack) {
 	var first nas.Stack
 	for _, item := range entries.Items() {
 		switch {
-		case item.At(0).Label() != nas.LabelMNA || nas.SubStack(item).Scope() != nas.HbH:
+		case !isHopByHop(item):
 		case first == nil:
 			first = item
 		default:
@@ -111,4 +111,8 @@ func SyncCopies(entries nas.Stack) {
 			item.Set(last, item.At(last).WithBottom(bottom))
 		}
 	}
+}
+
+func isHopByHop(item nas.Stack) bool {
+	return item.At(0).Label() == nas.LabelMNA && nas.SubStack(item).Scope() == nas.HbH
 }

@@ -26,16 +26,33 @@ const (
 	EntropyShift = 13
 )
 
-// AllowMeter is for a new Push. It gets a ForMeter if its first hooks can be metered, and the rest can follow.
-func (p *Push) AllowMeter(meteringOf func(code uint16) Metering) {
-	count := len(p.Hooks)
-	for count > 0 && meteringOf(p.Hooks[count-1].Code) == AfterMeter {
-		count--
+// Actions tells, by their roles.Code, what a node's actions do as they are pushed.
+type Actions struct {
+	StageOf    StageOf
+	MeteringOf func(code uint16) Metering
+}
+
+// metered returns the first hooks if a meter can do them and the rest can follow, or else none.
+func (a Actions) metered(hooks []Hook) []Hook {
+	for len(hooks) > 0 && a.MeteringOf(hooks[len(hooks)-1].Code) == AfterMeter {
+		hooks = hooks[:len(hooks)-1]
 	}
-	metered := p.Hooks[:count]
-	if count == 0 || slices.ContainsFunc(metered, func(h Hook) bool {
-		return h.Words != 1 || h.Format > FormatC || meteringOf(h.Code) != Metered && meteringOf(h.Code) != MeteredWithEntropy
-	}) {
+	for _, hook := range hooks {
+		if metering := a.MeteringOf(hook.Code); hook.Words != 1 || hook.Format > FormatC || metering != Metered && metering != MeteredWithEntropy {
+			return nil
+		}
+	}
+	return hooks
+}
+
+// AllowMeter is for a new Push. It gets a ForMeter if some of its hooks are metered.
+func (p *Push) AllowMeter(actions Actions) {
+	p.NeedsHash = p.Hashed || slices.ContainsFunc(p.Hooks, func(h Hook) bool {
+		return actions.MeteringOf(h.Code) == Unmetered || actions.MeteringOf(h.Code) == MeteredWithEntropy
+	})
+	metered := actions.metered(p.Hooks)
+	count := len(metered)
+	if count == 0 {
 		return
 	}
 	words := make(nas.Stack, p.Words)
@@ -54,7 +71,7 @@ func (p *Push) AllowMeter(meteringOf func(code uint16) Metering) {
 	}
 	give(metered[count-1], marked)
 	for _, hook := range metered {
-		if meteringOf(hook.Code) == MeteredWithEntropy {
+		if actions.MeteringOf(hook.Code) == MeteredWithEntropy {
 			give(hook, spread)
 			p.spreads = true
 		}
@@ -65,8 +82,3 @@ func (p *Push) AllowMeter(meteringOf func(code uint16) Metering) {
 
 // MeteredHooks returns those that a Push with a ForMeter leaves to the meter.
 func (p *Push) MeteredHooks() []Hook { return p.Hooks[:len(p.Hooks)-len(p.ForMeter.Hooks)] }
-
-// NeedsHash reports whether the push or any of its hooks may take the flow's hash.
-func (p *Push) NeedsHash() bool {
-	return p.Hashed || p.Hooked && (p.ForMeter == nil || p.spreads)
-}

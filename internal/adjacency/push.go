@@ -15,6 +15,8 @@ type Push struct {
 	ForMeter *Push
 	// spreads says that ForMeter has EntropyBits.
 	spreads bool
+	// NeedsHash says that the push or any of its hooks may take the flow's hash.
+	NeedsHash bool
 	// Depth counts the stack entries among the words.
 	Depth uint16
 	// Copies counts the HbH sub-stacks, each of which has ownHopByHop entries.
@@ -22,11 +24,11 @@ type Push struct {
 	copied              *copyTable
 	// MSD is the most entries that may be pushed.
 	MSD int
-	// postStackRLD is the Plan's.
-	postStackRLD int
-	// Hooks are in running order, and count their At from HooksAt. The first few lie beside them.
+	// PostStackRLD is the Plan's.
+	PostStackRLD int
+	// Hooks are in running order, and count their At from HooksAt: the second if they are post-stack. The first few lie beside them.
 	Hooks      []Hook
-	HooksAt    uint16
+	HooksAt    [2]uint16
 	firstHooks [4]Hook
 	// Labels are those of the segments.
 	Labels []nas.Entry
@@ -42,6 +44,10 @@ type Push struct {
 	// Splice is set where the path can go over an HbH sub-stack without the plan. Uncopied says that it goes as over any stack.
 	Splice   *Splice
 	Uncopied bool
+	// Header has the words of the path's post-stack headers, as they go onto a packet with none.
+	Header nas.Stack
+	// Shared has the opcodes of the HbH one, if a packet that has them all gets none.
+	Shared []uint8
 	// codes are those of all the actions.
 	codes []uint16
 }
@@ -49,7 +55,7 @@ type Push struct {
 // NewPush lays out a plan.
 func NewPush(plan *nas.Plan, stageOf StageOf) *Push {
 	path := plan.Path()
-	p := &Push{Plan: plan, Depth: uint16(plan.Depth()), FlowLabel: path.FlowLabel, MSD: path.MSD, postStackRLD: plan.PostStackRLD(), copied: &noCopies}
+	p := &Push{Plan: plan, Depth: uint16(plan.Depth()), FlowLabel: path.FlowLabel, MSD: path.MSD, PostStackRLD: plan.PostStackRLD(), copied: &noCopies}
 	p.Bare = plan.Words() == plan.Depth() && !p.FlowLabel
 	if p.MSD == 0 {
 		p.MSD = 1 << 16
@@ -82,7 +88,24 @@ func NewPush(plan *nas.Plan, stageOf StageOf) *Push {
 		return stageOf(code)
 	})
 	p.Hashed, p.Hooked = len(p.Entropy) > 0, len(p.Hooks) > 0
+	if p.NeedsHash = p.Hashed || p.Hooked; plan.HasHeaders() && !path.ControlWord {
+		p.Header, p.Shared = words[p.Depth:], sharedOpcodes(path.HbH.PostStack)
+	}
 	return p
+}
+
+func sharedOpcodes(specs []nas.Spec) (opcodes []uint8) {
+	for _, spec := range specs {
+		if opcodes = append(opcodes, spec.Opcode); spec.KeepOnMerge {
+			return nil
+		}
+	}
+	return opcodes
+}
+
+// Place returns the index of one of the Hooks from the top of the stack.
+func (p *Push) Place(hook *Hook) int {
+	return int(p.HooksAt[(hook.Format+1)/(FormatPostStack+1)&1] + hook.At)
 }
 
 const (
@@ -119,7 +142,7 @@ func (p *Push) tabulateCopies() {
 // ReadsHeaders reports whether the nodes of a path with no header of its own are sure to read
 // so many words under it, even if each label gets a copy of an HbH sub-stack of the given size.
 func (p *Push) ReadsHeaders(words, size int) bool {
-	return int(p.Depth)+len(p.Labels)*(size+int(p.ownHopByHop))+words <= p.postStackRLD
+	return int(p.Depth)+len(p.Labels)*(size+int(p.ownHopByHop))+words <= p.PostStackRLD
 }
 
 // MayHold reports whether a label is among the segments' or special. It leaves out those that come of a hash.

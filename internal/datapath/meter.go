@@ -2,8 +2,8 @@ package datapath
 
 import (
 	"time"
+	"unsafe"
 
-	"github.com/mna-lsr/mna-lsr/internal/adjacency"
 	"github.com/mna-lsr/mna-lsr/lfib"
 	"github.com/mna-lsr/mna-lsr/nas"
 )
@@ -17,8 +17,8 @@ type Meter struct {
 	Tokens *int64
 	Price
 	Slice, Flow *lfib.Counter
-	// For tells apart the paths that share a meter.
-	For *adjacency.Push
+	// For tells apart those that share a meter: an adjacency.Push's ForMeter, or an adjacency.Addition.
+	For unsafe.Pointer
 	// Marks are the bits to set in the flow's entry, as they lie in memory.
 	Marks uint32
 }
@@ -39,15 +39,24 @@ const PriceShift = 16
 func (p *Price) Of(length int) int64 { return (p.PerPacket + p.PerByte*int64(length)) >> PriceShift }
 
 // Count reports false, and does nothing, if the meter is closed or short of tokens.
-func (m *Meter) Count(now int64, length int) bool {
-	if m.Tokens == nil || uint64(m.Until-now) >= uint64(MeterLife) || *m.Tokens < m.Of(length) {
+// A packet that came in a slice is left in that, and counts for the flow alone.
+func (m *Meter) Count(now int64, length int, sliced bool) bool {
+	packets := uint64(1)
+	if sliced {
+		packets = 0
+	}
+	price := m.Of(length) * int64(packets)
+	if m.Tokens == nil || uint64(m.Until-now) >= uint64(MeterLife) || *m.Tokens < price {
 		return false
 	}
-	*m.Tokens -= m.Of(length)
-	m.Slice.Count(length)
+	*m.Tokens -= price
+	m.Slice.Add(lfib.Counter{Packets: packets, Bytes: packets * uint64(length)})
 	m.Flow.Count(length)
 	return true
 }
+
+// Withhold is for a slice with no tokens to lend. The meter then serves only packets that came in one.
+func (m *Meter) Withhold() { m.Price = Price{PerPacket: 1 << PriceShift} }
 
 // Metered is an action that can leave its work to a Meter.
 type Metered interface {

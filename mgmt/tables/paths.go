@@ -55,7 +55,7 @@ func (b *base) planPaths(faulty parts) (problems config.Problems) {
 func (b *base) plan(source *config.Path, kind wayKind) *plannedPath {
 	planned := b.planAmong(b.peers, source, kind)
 	if planned.path != nil {
-		planned.path.Push.AllowSplice(b.stageOf)
+		planned.path.Push.AllowSplice(b.pushing())
 	}
 	return planned
 }
@@ -114,8 +114,12 @@ func isExplicitNull(label uint32) bool {
 
 func (b *base) layOut(plan *nas.Plan) *adjacency.Push {
 	push := adjacency.NewPush(plan, b.stageOf)
-	push.AllowMeter(b.meteringOf)
+	push.AllowMeter(b.pushing())
 	return push
+}
+
+func (b *base) pushing() adjacency.Actions {
+	return adjacency.Actions{StageOf: b.stageOf, MeteringOf: b.meteringOf}
 }
 
 func (b *base) meteringOf(code uint16) adjacency.Metering {

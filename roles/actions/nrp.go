@@ -166,9 +166,13 @@ func (n *nrp) OpenMeter(meter *datapath.Meter, node *datapath.Node, action nas.A
 	if meter.Slice = &counts.Passed; slice.bucket == nil {
 		return true
 	}
+	if !counts.advance.holds(slice.bucket, node.Now()) {
+		meter.Withhold()
+		return true
+	}
 	meter.Tokens, meter.Price = &counts.advance.tokens, counts.advance.price
 	meter.Until = min(meter.Until, counts.advance.time+advanceLife-1)
-	return counts.advance.holds(slice.bucket, node.Now())
+	return true
 }
 
 func (*nrp) TakesEntropy(opcode uint8) bool { return opcode == opcodeNRPEntropy }

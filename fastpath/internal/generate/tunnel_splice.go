@@ -9,7 +9,11 @@ func spliceRoutines() {
 			describeHopByHop(g)
 			length := g.load("hopByHopLength")
 			heads := g.load("heads.low").shiftedRight(g.load("cut").plus(g.at("hopByHopAt"))).and(bitsBelow(length))
-			g.at("interim.pending").set(heads.left(named("adjacency.BlockWords")).shiftedRight(length).with("VPMULLD", lanesOf(0x01010101)))
+			inBlock := func(entries vector) vector {
+				return entries.left(named("adjacency.BlockWords")).shiftedRight(length).with("VPMULLD", lanesOf(0x01010101))
+			}
+			g.at("interim.pending").set(inBlock(heads))
+			g.at("interim.short").set(inBlock(heads.and(lanesOf(2))))
 			g.at("interim.match").set(entropyLabels(g.load("flow")))
 			g.collectAny(others, length.exceeds(lanesOf(1+named("adjacency.BlockWords"))).or(g.isTall()).and(g.members()).inLanes())
 		})
@@ -30,29 +34,41 @@ func planSplice(f frame, other label) {
 	path, top := spliceOf(f), f.load("interim.node")
 	other.when(path.field("Frame.Words"), over, named("adjacency.BlockWords"))
 
-	// As burst.displacing: each quarter of the vector has the block's eight opcodes.
-	halves := receivedBlock(f, top).and(bytesOf(0xfe)).shuffled(0, 4, 8, 12)
-	found := loadVector(lanesOf(0, 4)).picks(halves).equalBytes(path.field("Displacing")).byteSigns().and(f.at("interim.pending"))
-	displaced := newVector().half().from("VMOVD", found).equalBytes(zeroVector().half()).byteSigns().invert().and(imm(15))
-	other.when(displaced, atLeast, path.field("Additions").length())
-	added := path.field("Additions").follow().after(displaced).held()
+	s := f.at("splices").held()
+	kind := findRivals(f, path, receivedBlock(f, top))
+	other.when(kind, atLeast, load(path.field("Kinds")))
+	s.field("kind").set(kind.add(load(s.field("firstAddition"))))
+	added := path.field("Additions").follow().after(kind).held()
 	count := load(added.field("Count"))
 	copies := load(path.field("Copies").index(f.load("interim.page").plus(count, int(named("adjacency.copyDepths")))))
 	other.when(copies, equal, named("adjacency.Unplaced"))
 
-	bytes := count.add(f.at("hopByHopLength")).multiply(ones(copies)).add(load(path.field("Frame.Words"))).shiftLeft(2)
-	size := f.load("interim.cell").add(bytes)
-	other.when(size, over, load(unheldWays().of(f).field("MTU")))
+	bytes := count.add(f.at("hopByHopLength")).multiply(ones(copies)).add(load(path.field("Frame.Words")))
+	other.when(load(s.field("toRead")).add(bytes), over, f.pointee("path", "adjacency.Push").field("PostStackRLD"))
+	size := f.load("interim.cell").add(bytes.shiftLeft(2))
+	other.when(size.plus(load(added.field("Header").length()), 4), over, load(unheldWays().of(f).field("MTU")))
 	body := load(top).sub(bytes)
 	other.when(body.offsetBy(-named("overshoot")), under, f.pointee("frames", "Frame").field("Buffer"))
 	f.at("payload").set(top)
 	f.at("body").set(body)
 	f.at("size").set(size)
-	s := f.at("splices")
 	s.field("added").set(added.base())
 	s.field("copies").set(copies)
 	compare(added.field("Hooks").length(), imm(0))
 	f.flag(unequal)
+}
+
+// findRivals is burst.rivals.
+func findRivals(f frame, path place, block vector) register {
+	matches := func(k imm) vector {
+		rival := path.field("Rivals").element(k)
+		return block.and(broadcast(rival.field("Mask"))).equals(broadcast(rival.field("Value")))
+	}
+	// Each quarter of the vector gets a byte for each of the block's entries.
+	halves := matches(0).with("VPACKSSDW", matches(1)).packed(matches(2).with("VPACKSSDW", matches(3)))
+	heads := f.load("interim.short").and(path.field("OnlyInC")).xor(f.at("interim.pending"))
+	found := loadVector(lanesOf(0, 4, 1, 5, 2, 6, 3, 7)).picks(halves).byteSigns().and(heads)
+	return newVector().half().from("VMOVD", found).equalBytes(zeroVector().half()).byteSigns().invert().and(imm(15))
 }
 
 func writeSplice(f frame) {
@@ -69,7 +85,7 @@ func writeSplice(f frame) {
 	added, copies, length := load(s.field("added")).memory().as("adjacency.Addition"), load(s.field("copies")), f.load("hopByHopLength")
 	f.next.whenEmpty(copies)
 	// The last byte has NASL.
-	formatB := load(entryAt(top, f.load("hopByHopAt")).bytes(4, 4)).and(^inMemory(named("bottom"))).add(load(added.field("Count")).shiftLeft(28))
+	formatB := load(entryAt(top, f.load("hopByHopAt")).bytes(4, 4)).and(^inMemory(named("bottom"))).add(load(added.field("Count")).shiftLeft(28)).or(load(added.field("Sets").bytes(0, 4)))
 	head := stamp.or(inMemory(named("nas.LabelMNA") << 12)).or(formatB.shiftLeft(32))
 	// From here on, top is where the Frame would end if it were pushed over the copies so far.
 	again := newLabel("copy").here()

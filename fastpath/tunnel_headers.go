@@ -1,0 +1,86 @@
+package fastpath
+
+import (
+	"github.com/mna-lsr/mna-lsr/internal/adjacency"
+	"github.com/mna-lsr/mna-lsr/nas"
+)
+
+// mayGoUnread returns the frames whose headers the path may put out of a node's reach.
+func (b *burst) mayGoUnread(frames set) (unread set) {
+	for ; frames != 0; frames = frames.rest() {
+		i := frames.first()
+		words := int(b.depth[i]-b.cut[i]) + int(b.headersOf(i).lastHeaderEnd())
+		unread |= frames.lowest().when(!b.adjacency(i).Push().ReadsHeaders(words, int(b.hopByHopLength[i])))
+	}
+	return unread
+}
+
+// measureHeaders readies the splices of frames that have headers, or whose path is heading: it has one.
+// It returns those that would get a header behind another, for the plan to place, and those short of room for it.
+func (b *burst) measureHeaders(frames, heading set) (others set) {
+	for rest := frames &^ b.withHeaders; rest != 0; rest = rest.rest() {
+		i := rest.first()
+		words, f := len(b.push(i).Header), b.frames[i]
+		b.splices[i].toRead = uint16(int(b.beneath[i]) + words)
+		others |= rest.lowest().when(int(f.Offset)+int(f.Length)+4*words+mostPadding > int(f.Capacity))
+	}
+	for rest := frames & b.withHeaders; rest != 0; rest = rest.rest() {
+		i := rest.first()
+		b.splices[i].toRead = uint16(b.beneath[i]) + b.headersOf(i).lastHeaderEnd()
+	}
+	for rest := frames & b.withHeaders & heading; rest != 0; rest = rest.rest() {
+		i := rest.first()
+		b.splices[i].firstAddition = uint16(b.push(i).Splice.Kinds)
+		others |= rest.lowest().when(!b.hasPostActions(i, b.push(i).Shared))
+	}
+	return others
+}
+
+// hasPostActions reports whether the HbH sub-stack that stays has run some opcodes in its header. It is false for none.
+func (b *burst) hasPostActions(i int, opcodes []uint8) bool {
+	i &= 63
+	layer, start, describer := 0, b.cut[i]+b.hopByHopAt[i], b.describer(i)
+	for layer < mostDue-1 && b.dueSets[layer+1].has(i) && uint32(b.due[layer][describer].start) != start {
+		layer++
+	}
+	if !(b.dueHeaders[layer] &^ b.beyondRLD[layer]).has(i) || uint32(b.due[layer][describer].start) != start {
+		return false
+	}
+	cursor := b.cursors[layer][describer]
+	header := nas.Header(b.body[i].word(int(cursor.start)).words(int(cursor.end - cursor.start)))
+	for _, opcode := range opcodes {
+		if !header.Has(opcode) {
+			return false
+		}
+	}
+	return len(opcodes) > 0
+}
+
+// sinkHeaders has the stack that a frame came with change places with the header that was pushed over it.
+func (b *burst) sinkHeaders(frames set) {
+	for ; frames != 0; frames = frames.rest() {
+		i := frames.firstAtOnce()
+		path, beneath := b.push(i), int(b.beneath[i])
+		top := b.body[i].word(int(path.Depth))
+		copy(top.words(beneath), top.word(len(path.Header)).words(beneath))
+		copy(top.word(beneath).words(len(path.Header)), path.Header)
+		b.rehook(i, path.Hooks, [2]uint16{1: uint16(beneath)}, path.Depth, path.Copies)
+	}
+}
+
+// addHeaders writes what their Addition has after the stacks of spliced frames. The stack makes way, or else the payload.
+func (b *burst) addHeaders(frames set) {
+	for ; frames != 0; frames = frames.rest() {
+		i := frames.firstAtOnce()
+		header, body := b.splices[i].addition().Header, b.body[i]
+		bytes, end := address(4*len(header)), b.payload[i].word(int(b.beneath[i]))
+		if stack := int(end - body); b.headroom(i) >= int(bytes)+adjacency.HeaderRoom {
+			copy((body - bytes).bytes(stack), body.bytes(stack))
+			b.body[i], b.payload[i], end = body-bytes, b.payload[i]-bytes, end-bytes
+		} else {
+			copy((end + bytes).bytes(int(b.size[i])-stack), end.bytes(int(b.size[i])-stack))
+		}
+		copy(end.words(len(header)), header)
+		b.size[i] += uint32(bytes)
+	}
+}
