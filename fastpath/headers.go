@@ -33,68 +33,69 @@ func (b *burst) hasGap(i int) bool {
 type headerCursor struct{ start, next, end, _ uint16 }
 
 // readHeaders validates that of each sub-stack with the P bit, and gives the due ones their cursors.
+// Most frames have them as an encapsulating node lays them out: side by side, the first right after the stack.
 func (b *burst) readHeaders(frames set) {
-	var lone set
+	var usual, placed set
 	if hasVectors && !b.hasHigh {
-		lone = readLoneHeadersAVX2(b, frames)
+		usual, placed = readFirstHeadersAVX2(b, frames)
 	} else {
-		lone = b.readLoneHeaders(frames)
+		usual, placed = b.readFirstHeaders(frames)
 	}
-	b.findDueHeaders(lone)
-	for frames &^= lone; frames != 0; frames = frames.rest() {
-		i := frames.first()
-		b.headers[i].count = 0
-		for pointers := b.pointers.of(i); pointers != 0; pointers = pointers.rest() {
-			start := pointers.first() - 1
-			cursor, sound := b.readHeader(i, start)
-			if !sound {
-				b.leave(only(i))
-				break
-			}
-			for layer := 0; layer < mostDue && b.dueSets[layer].has(i); layer++ {
-				if int(b.due[layer][i].start) == start {
-					b.cursors[layer][i], b.dueHeaders[layer] = cursor, b.dueHeaders[layer]|only(i)
-				}
-			}
-		}
+	b.findDueHeaders(usual)
+	for ; placed != 0; placed = placed.rest() {
+		usual &^= placed.lowest().when(!b.readPlacedHeaders(placed.firstAtOnce()))
+	}
+	for frames &^= usual; frames != 0; frames = frames.rest() {
+		b.leave(frames.lowest().when(!b.readAnyHeaders(frames.first())))
 	}
 }
 
-// readLoneHeaders serves the frames whose one header lies right after the stack, as no action says otherwise,
-// and returns them. It leaves the cursor in the first layer.
-func (b *burst) readLoneHeaders(frames set) (lone set) {
+// readFirstHeaders takes the header that follows the stack to be that of every sub-stack with the P bit, and leaves its cursor
+// in the first layer. It returns the frames that have one and no ordering opcode, and those among them with an offset.
+func (b *burst) readFirstHeaders(frames set) (usual, placed set) {
 	for ; frames != 0; frames = frames.rest() {
 		i := frames.first()
-		pointers, start := b.pointers.of(i), uint16(b.depth[i])
-		top := b.body[i].word(int(start)).entry()
-		next, end := start+1, start+1+uint16(top>>16&0xff)
-		if pointers.rest() != 0 || top&headerFixed != b.headerTop || 4*uint32(end) > b.size[i] || !hasTailroom(b.frames[i]) || b.placesHeader(i) {
+		cursor, sound := b.headerAt(i, b.depth[i])
+		if !sound || !hasTailroom(b.frames[i]) || b.depth[i] > laneDepth || b.headsWith(i, b.orderingOpcode) != 0 {
 			continue
 		}
-		for next < end {
-			next += uint16(postStackWords(b.body[i].word(int(next))))
-		}
-		lone |= frames.lowest().when(next == end)
-		b.cursors[0][i], b.headerWords[i] = headerCursor{start: start, next: start + 1, end: end}, uint32(end-start)
-		b.headers[i].count, b.headers[i].all[0] = 1, header{0, end - start, uint8(pointers.first() - 1)}
+		words := cursor.end - cursor.start
+		b.cursors[0][i], b.headerWords[i], b.offsets[i] = cursor, uint32(words), uint32(b.headsWith(i, b.offsetOpcode))
+		b.headers[i].count, b.headers[i].all[0] = 1, header{0, words, uint8(b.pointers.of(i).last() - 1)}
+		usual, placed = usual|frames.lowest(), placed|frames.lowest().when(b.offsets[i] != 0)
 	}
-	return lone
+	return usual, placed
+}
+
+// headerAt validates the one at an index from the top of the stack.
+func (b *burst) headerAt(i int, start uint32) (cursor headerCursor, sound bool) {
+	body, words := b.body[i&63], b.size[i&63]/4
+	if start >= words {
+		return cursor, false
+	}
+	top := body.word(int(start)).entry()
+	next, end := start+1, start+1+uint32(top>>16&0xff)
+	if top&headerFixed != b.headerTop || end > words {
+		return cursor, false
+	}
+	for next < end {
+		next += uint32(postStackWords(body.word(int(next))))
+	}
+	return headerCursor{start: uint16(start), next: uint16(start + 1), end: uint16(end)}, next == end
 }
 
 // headerFixed is all of a header's first word but its length.
 const headerFixed = 0xff00ffff
 
-// placesHeader reports whether a stack has the offset or the ordering opcode.
-func (b *burst) placesHeader(i int) bool {
+// headsWith returns the first entries of a stack's actions with an opcode.
+func (b *burst) headsWith(i int, opcode uint32) (found set) {
 	for heads := b.heads.of(i); heads != 0; heads = heads.rest() {
-		if opcode := uint32(b.body[i].word(heads.first()).entry().Opcode()); opcode == b.placing[0] || opcode == b.placing[1] {
-			return true
-		}
+		found |= heads.lowest().when(uint32(b.body[i&63].word(heads.first()).entry().Opcode()) == opcode)
 	}
-	return false
+	return found
 }
 
-// findDueHeaders finds the layer in which each lone header runs, if it does.
+// findDueHeaders gives the first header to each layer that has one.
 func (b *burst) findDueHeaders(frames set) {
 	b.withHeaders |= frames
 	for layer := 0; layer < mostDue && frames&b.dueSets[layer] != 0; layer++ {
@@ -102,10 +103,45 @@ func (b *burst) findDueHeaders(frames set) {
 		for rest := frames & b.dueSets[layer]; rest != 0; rest = rest.rest() {
 			i := rest.first()
 			b.cursors[layer][i] = b.cursors[0][i]
-			due |= rest.lowest().when(b.due[layer][i].start == b.headers[i].all[0].lastUser)
+			due |= rest.lowest().when(set(b.pointers.low[i]).has(int(b.due[layer][i].start) + 1))
 		}
-		b.dueHeaders[layer], frames = b.dueHeaders[layer]|due, frames&^due
+		b.dueHeaders[layer] |= due
 	}
+}
+
+// noteDueHeader takes the start of the header's sub-stack.
+func (b *burst) noteDueHeader(i, start int, cursor headerCursor) {
+	for layer := 0; layer < mostDue && b.dueSets[layer].has(i); layer++ {
+		if int(b.due[layer][i&63].start) == start {
+			b.cursors[layer][i&63], b.dueHeaders[layer] = cursor, b.dueHeaders[layer]|only(i)
+		}
+	}
+}
+
+// readPlacedHeaders adds those that follow the first, which the sub-stacks name from the bottom up. It reports false for any other order.
+func (b *burst) readPlacedHeaders(i int) bool {
+	i &= 63
+	s, pointers, all := &b.headers[i], set(b.pointers.low[i]), b.inAnyScope(i)
+	for offsets := set(b.offsets[i]); offsets != 0; offsets &^= only(offsets.last()) {
+		at := offsets.last()
+		formatB, entry := (pointers & below(at+1)).last(), b.body[i].word(at).entry()
+		offset := entry.DataC()
+		if at == formatB {
+			offset = entry.DataB()
+		}
+		if !pointers.has(formatB) || !(all &^ (all + only(formatB))).has(at) || offset != b.headerWords[i] || s.count == mostHeaders {
+			return false
+		}
+		cursor, sound := b.headerAt(i, b.depth[i]+offset)
+		if !sound {
+			return false
+		}
+		pointers, b.headerWords[i] = pointers&^only(formatB), uint32(cursor.end)-b.depth[i]
+		s.all[s.count], s.count = header{uint16(offset), uint16(b.headerWords[i]), uint8(formatB - 1)}, s.count+1
+		b.noteDueHeader(i, formatB-1, cursor)
+	}
+	s.all[0].lastUser = uint8(pointers.last() - 1)
+	return pointers != 0
 }
 
 // postStackWords returns the length of the action in a header that starts there.
@@ -113,27 +149,23 @@ func postStackWords(first address) int { return 1 + int((first+1).byte()&127) }
 
 func hasTailroom(f *Frame) bool { return int(f.Offset)+int(f.Length)+mostPadding <= int(f.Capacity) }
 
-// readHeader takes the sub-stack that starts at an index.
-func (b *burst) readHeader(i, start int) (cursor headerCursor, sound bool) {
-	s, dialect := &b.headers[i], &b.settings.Dialect
-	n := nas.SubStack(b.body[i].word(start).words(b.entries(i).Span(start)))
-	offset := dialect.Offset(n)
-	words, cause := dialect.Header(b.words(i)[b.depth[i]:], offset)
-	if cause != nas.OK || !hasTailroom(b.frames[i]) {
-		return cursor, false
+// readAnyHeaders reports false for what the rules have to judge.
+func (b *burst) readAnyHeaders(i int) bool {
+	s := &b.headers[i&63]
+	if s.count = 0; !hasTailroom(b.frames[i&63]) || b.headsWith(i, b.orderingOpcode) != 0 {
+		return false
 	}
-	if dialect.OrderingOpcode != 0 {
-		if _, orders := n.Find(dialect.OrderingOpcode); orders {
-			return cursor, false
+	for pointers := b.pointers.of(i); pointers != 0; pointers = pointers.rest() {
+		start := pointers.first() - 1
+		offset := b.settings.Dialect.Offset(nas.SubStack(b.body[i&63].word(start).words(b.entries(i).Span(start))))
+		cursor, sound := b.headerAt(i, b.depth[i&63]+uint32(offset))
+		if !sound || !s.add(header{uint16(offset), uint16(offset) + cursor.end - cursor.start, uint8(start)}) {
+			return false
 		}
+		b.noteDueHeader(i, start, cursor)
 	}
-	b.withHeaders |= only(i)
-	if !s.add(header{uint16(offset), uint16(offset + len(words)), uint8(start)}) {
-		return cursor, false
-	}
-	b.headerWords[i] = uint32(s.headersEnd(0))
-	at := uint16(int(b.depth[i]) + offset)
-	return headerCursor{start: at, next: at + 1, end: at + uint16(len(words))}, true
+	b.withHeaders, b.headerWords[i&63] = b.withHeaders|only(i), uint32(s.headersEnd(0))
+	return true
 }
 
 // add reports false for a header that overlaps another, or is one too many.

@@ -32,10 +32,10 @@ type compiled struct {
 	reroute *boundAction
 	// hookFormats has the formats of each code whose action is an Encapsulator.
 	hookFormats [512]roles.Format
-	// headerTop is the first word of an empty post-stack header. placing has the opcodes that say where one lies or when it runs.
-	headerTop  nas.Entry
-	placing    [2]uint32
-	actionUBit bool
+	// headerTop is the first word of an empty post-stack header. The opcodes say where one lies, and when it runs.
+	headerTop                    nas.Entry
+	offsetOpcode, orderingOpcode uint32
+	actionUBit                   bool
 	// unread marks the entries past the RLD.
 	unread set
 	// treatments is indexed by scope, format, the U bit and code.
@@ -132,7 +132,8 @@ func (c *compiled) compile(settings *roles.Settings) {
 	const headerType = 1
 	dialect := settings.Dialect
 	c.headerTop, c.actionUBit = nas.Entry(dialect.FirstNibble)<<28|headerType, dialect.ActionUBit
-	c.placing = [2]uint32{uint32(dialect.OffsetOpcode), uint32(cmp.Or(dialect.OrderingOpcode, dialect.OffsetOpcode))}
+	const noOpcode = nas.OpcodeExtension + 1
+	c.offsetOpcode, c.orderingOpcode = uint32(dialect.OffsetOpcode), uint32(cmp.Or(dialect.OrderingOpcode, noOpcode))
 	c.compileActions()
 }
 

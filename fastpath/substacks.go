@@ -24,6 +24,8 @@ type duties struct {
 	reach, kept column[uint32]
 	// headerWords counts those of the headers that follow the stack with no gap.
 	headerWords column[uint32]
+	// offsets marks the actions that say where a header lies.
+	offsets column[uint32]
 	// due has a layer for each sub-stack that runs, in stack order.
 	due [mostDue]column[dueSubStack]
 }

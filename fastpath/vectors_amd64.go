@@ -73,10 +73,10 @@ func terminateAVX2(b *burst, frames set) (ended, nested set)
 //go:noescape
 func findDueAVX2(b *burst, frames set) (others set)
 
-// readLoneHeadersAVX2 takes no tall stack.
+// readFirstHeadersAVX2 takes no tall stack.
 //
 //go:noescape
-func readLoneHeadersAVX2(b *burst, frames set) (lone set)
+func readFirstHeadersAVX2(b *burst, frames set) (usual, placed set)
 
 //go:noescape
 func exposeAVX2(b *burst, frames set) (others set)

@@ -3900,76 +3900,93 @@ joined2:
 	VZEROUPPER
 	RET
 
-// func readLoneHeadersAVX2(b *burst, frames set) (lone set)
-TEXT ·readLoneHeadersAVX2(SB), NOSPLIT, $8-24
+// func readFirstHeadersAVX2(b *burst, frames set) (usual set, placed set)
+TEXT ·readFirstHeadersAVX2(SB), NOSPLIT, $8-32
 	MOVQ         b+0(FP), AX
 	MOVQ         $0, CX
 	MOVQ         CX, (SP)
-	VPBROADCASTD burst_compiled+compiled_placing+0(AX), Y0
-	VPBROADCASTD burst_compiled+compiled_placing+4(AX), Y1
+	VPBROADCASTB burst_compiled+compiled_offsetOpcode+0(AX), Y0
+	VPBROADCASTB burst_compiled+compiled_orderingOpcode+0(AX), Y1
 	MOVQ         frames+8(FP), CX
 
 frame2:
 	TZCNTQ    CX, DX
 	MOVQ      burst_packets+packets_body+0(AX)(DX*8), BX
-	TZCNTL    burst_stacks+stacks_pointers+entrySets_low+0(AX)(DX*4), SI
+	MOVL      burst_packets+packets_depth+0(AX)(DX*4), SI
+	MOVQ      $0, DI
+	CMPQ      SI, DI
+	CMOVQCS   SI, DI
+	VMOVDQU   (BX)(DI*4), Y2
+	VPSLLD    $24, Y2, Y2
+	VPSRLD    $25, Y2, Y2
+	MOVQ      $8, DI
+	CMPQ      SI, DI
+	CMOVQCS   SI, DI
+	VMOVDQU   (BX)(DI*4), Y3
+	VPSLLD    $24, Y3, Y3
+	VPSRLD    $25, Y3, Y3
+	VPACKSSDW Y3, Y2, Y2
+	MOVQ      $16, DI
+	CMPQ      SI, DI
+	CMOVQCS   SI, DI
+	VMOVDQU   (BX)(DI*4), Y3
+	VPSLLD    $24, Y3, Y3
+	VPSRLD    $25, Y3, Y3
+	MOVQ      $24, DI
+	CMPQ      SI, DI
+	CMOVQCS   SI, DI
+	VMOVDQU   (BX)(DI*4), Y4
+	VPSLLD    $24, Y4, Y4
+	VPSRLD    $25, Y4, Y4
+	VPACKSSDW Y4, Y3, Y3
+	VPACKSSWB Y3, Y2, Y2
+	VMOVDQU   constant61<>+0(SB), Y3
+	VPERMD    Y2, Y3, Y2
+	VPCMPEQB  Y1, Y2, Y3
+	VPMOVMSKB Y3, SI
+	TESTL     burst_stacks+stacks_heads+entrySets_low+0(AX)(DX*4), SI
+	JNE       other3
+	VPCMPEQB  Y0, Y2, Y2
+	VPMOVMSKB Y2, SI
+	ANDL      burst_stacks+stacks_heads+entrySets_low+0(AX)(DX*4), SI
+	MOVL      SI, burst_duties+duties_offsets+0(AX)(DX*4)
+	SETNE     burst_interim+interim_flags+0(AX)(DX*1)
+	LEAQ      (DX)(DX*2), SI
+	LEAQ      burst_headers+0(AX)(SI*8), SI
 	MOVL      burst_stacks+stacks_pointers+entrySets_low+0(AX)(DX*4), DI
-	BLSRQ     DI, DI
-	CMPQ      DI, $0
-	JNE       other3
-	VMOVDQU   32(BX)(SI*4), Y2
-	VPSLLD    $24, Y2, Y2
-	VPSRLD    $25, Y2, Y2
-	VPCMPEQD  Y0, Y2, Y3
-	VPCMPEQD  Y1, Y2, Y2
-	VPOR      Y2, Y3, Y2
-	VMOVMSKPS Y2, DI
-	SHLQ      $8, DI
-	VMOVDQU   (BX)(SI*4), Y2
-	VPSLLD    $24, Y2, Y2
-	VPSRLD    $25, Y2, Y2
-	VPCMPEQD  Y0, Y2, Y3
-	VPCMPEQD  Y1, Y2, Y2
-	VPOR      Y2, Y3, Y2
-	VMOVMSKPS Y2, R8
-	ORQ       R8, DI
-	SHLXQ     SI, DI, DI
-	TESTL     burst_stacks+stacks_heads+entrySets_low+0(AX)(DX*4), DI
-	JNE       other3
-	LEAQ      (DX)(DX*2), DI
-	LEAQ      burst_headers+0(AX)(DI*8), DI
-	SUBQ      $1, SI
-	MOVB      SI, headers_all+header_lastUser+0(DI)
-	MOVB      $1, headers_count+0(DI)
-	MOVQ      burst_frames+0(AX)(DX*8), SI
-	MOVWLZX   16(SI), R8
+	BSRQ      DI, DI
+	SUBQ      $1, DI
+	MOVB      DI, headers_all+header_lastUser+0(SI)
+	MOVB      $1, headers_count+0(SI)
+	MOVQ      burst_frames+0(AX)(DX*8), DI
+	MOVWLZX   16(DI), R8
 	MOVL      burst_packets+packets_length+0(AX)(DX*4), R9
 	ADDQ      R9, R8
 	ADDQ      $48, R8
-	MOVWLZX   54(SI), SI
-	CMPQ      R8, SI
+	MOVWLZX   54(DI), DI
+	CMPQ      R8, DI
 	JHI       other3
-	MOVL      burst_packets+packets_depth+0(AX)(DX*4), SI
-	MOVBEL    (BX)(SI*4), R8
-	MOVBLZX   1(BX)(SI*4), R9
+	MOVL      burst_packets+packets_depth+0(AX)(DX*4), DI
+	MOVBEL    (BX)(DI*4), R8
+	MOVBLZX   1(BX)(DI*4), R9
 	ADDQ      $1, R9
 	ANDL      $0xff00ffff, R8
 	CMPL      R8, burst_compiled+compiled_headerTop+0(AX)
 	JNE       other3
-	LEAQ      (SI)(R9*1), R8
-	LEAQ      1(SI), R10
+	LEAQ      (DI)(R9*1), R8
+	LEAQ      1(DI), R10
 	RORXQ     $62, R8, R11
 	CMPL      R11, burst_packets+packets_size+0(AX)(DX*4)
 	JHI       other3
 	MOVL      R9, burst_duties+duties_headerWords+0(AX)(DX*4)
 	SHLQ      $16, R9
-	MOVL      R9, headers_all+header_offset+0(DI)
-	MOVQ      R8, DI
-	SHLQ      $16, DI
-	ORQ       R10, DI
-	SHLQ      $16, DI
-	ORQ       SI, DI
-	MOVQ      DI, burst_cursors+0(AX)(DX*8)
+	MOVL      R9, headers_all+header_offset+0(SI)
+	MOVQ      R8, SI
+	SHLQ      $16, SI
+	ORQ       R10, SI
+	SHLQ      $16, SI
+	ORQ       DI, SI
+	MOVQ      SI, burst_cursors+0(AX)(DX*8)
 	CMPQ      R10, R8
 	JEQ       next1
 
@@ -3983,11 +4000,21 @@ action4:
 	JNE     other3
 
 next1:
-	BLSRQ CX, CX
-	JNE   frame2
-	MOVQ  (SP), AX
-	ANDNQ frames+8(FP), AX, AX
-	MOVQ  AX, lone+16(FP)
+	BLSRQ     CX, CX
+	JNE       frame2
+	MOVQ      (SP), CX
+	ANDNQ     frames+8(FP), CX, CX
+	MOVQ      CX, usual+16(FP)
+	VMOVDQU   burst_interim+interim_flags+32(AX), Y0
+	VPSLLD    $7, Y0, Y0
+	VPMOVMSKB Y0, DX
+	SHLQ      $32, DX
+	VMOVDQU   burst_interim+interim_flags+0(AX), Y0
+	VPSLLD    $7, Y0, Y0
+	VPMOVMSKB Y0, AX
+	ORQ       AX, DX
+	ANDQ      CX, DX
+	MOVQ      DX, placed+24(FP)
 	VZEROUPPER
 	RET
 
@@ -3995,6 +4022,12 @@ other3:
 	BLSIQ CX, DX
 	ORQ   DX, (SP)
 	JMP   next1
+
+DATA constant61<>+0(SB)/8, $0x0000000400000000
+DATA constant61<>+8(SB)/8, $0x0000000500000001
+DATA constant61<>+16(SB)/8, $0x0000000600000002
+DATA constant61<>+24(SB)/8, $0x0000000700000003
+GLOBL constant61<>(SB), RODATA|NOPTR, $32
 
 // func takePostActionsAVX2(b *burst, frames set, layer *column[dueSubStack], cursors *[64]headerCursor, r *round) (more set)
 TEXT ·takePostActionsAVX2(SB), NOSPLIT, $8-48
@@ -4337,7 +4370,7 @@ group9:
 	SHLXQ         SI, DI, DI
 	ORQ           DI, CX
 	VMOVDQU32     burst_interim+interim_place+0(AX)(SI*4), Z0
-	VPANDD.BCST   constant61<>+0(SB), Z0, Z0
+	VPANDD.BCST   constant62<>+0(SB), Z0, Z0
 	VPTESTMD      Z0, Z0, K1
 	KMOVW         K1, DI
 	SHLXQ         SI, DI, DI
@@ -4463,7 +4496,7 @@ group10:
 	SHLXQ        SI, DI, DI
 	ORQ          DI, CX
 	VMOVDQU      burst_interim+interim_place+0(AX)(SI*4), Y0
-	VPAND        constant61<>+0(SB), Y0, Y0
+	VPAND        constant62<>+0(SB), Y0, Y0
 	VPCMPEQD     constant12<>+0(SB), Y0, Y0
 	VMOVMSKPS    Y0, DI
 	XORQ         $255, DI
@@ -4481,11 +4514,11 @@ joined8:
 	VZEROUPPER
 	RET
 
-DATA constant61<>+0(SB)/8, $0x0000002000000020
-DATA constant61<>+8(SB)/8, $0x0000002000000020
-DATA constant61<>+16(SB)/8, $0x0000002000000020
-DATA constant61<>+24(SB)/8, $0x0000002000000020
-GLOBL constant61<>(SB), RODATA|NOPTR, $32
+DATA constant62<>+0(SB)/8, $0x0000002000000020
+DATA constant62<>+8(SB)/8, $0x0000002000000020
+DATA constant62<>+16(SB)/8, $0x0000002000000020
+DATA constant62<>+24(SB)/8, $0x0000002000000020
+GLOBL constant62<>(SB), RODATA|NOPTR, $32
 
 // func checkIPv6AVX2(b *burst, frames set) (others set)
 TEXT ·checkIPv6AVX2(SB), NOSPLIT, $0-24
@@ -4654,10 +4687,10 @@ group9:
 	VMOVDQU32     burst_packets+packets_target+0(AX)(BX*4), Z1
 	VPSHUFB       constant5<>+0(SB), Z6, Z3
 	VPSRLD        $22, Z3, Z3
-	VPXORD.BCST   constant62<>+0(SB), Z3, Z3
+	VPXORD.BCST   constant63<>+0(SB), Z3, Z3
 	VPSHUFB       constant5<>+0(SB), Z4, Z5
 	VPSRLD        $16, Z5, Z5
-	VPADDD.BCST   constant63<>+0(SB), Z5, Z5
+	VPADDD.BCST   constant64<>+0(SB), Z5, Z5
 	VPSRLD        $24, Z4, Z6
 	VMOVDQU32     burst_packets+packets_handling+0(AX)(BX*4), Z7
 	VPSRLD        $8, Z7, Z7
@@ -4699,7 +4732,7 @@ group9:
 	VMOVDQU32     burst_packets+packets_destination+0(AX)(BX*4), Z1
 	VPBLENDMD     Z0, Z1, K1, Z0
 	VMOVDQU32     Z0, burst_packets+packets_destination+0(AX)(BX*4)
-	VPANDD.BCST   constant64<>+0(SB), Z4, Z0
+	VPANDD.BCST   constant65<>+0(SB), Z4, Z0
 	VPSLLD        $24, Z6, Z1
 	VPORD         Z1, Z0, Z0
 	VMOVDQU32     burst_packets+packets_ttlWord+0(AX)(BX*4), Z1
@@ -4768,10 +4801,10 @@ group10:
 	VMOVDQU      burst_packets+packets_target+0(AX)(BX*4), Y1
 	VPSHUFB      constant19<>+0(SB), Y6, Y3
 	VPSRLD       $22, Y3, Y3
-	VPXOR        constant62<>+0(SB), Y3, Y3
+	VPXOR        constant63<>+0(SB), Y3, Y3
 	VPSHUFB      constant19<>+0(SB), Y4, Y5
 	VPSRLD       $16, Y5, Y5
-	VPADDD       constant63<>+0(SB), Y5, Y5
+	VPADDD       constant64<>+0(SB), Y5, Y5
 	VPSRLD       $24, Y4, Y6
 	VMOVDQU      burst_packets+packets_handling+0(AX)(BX*4), Y7
 	VPSRLD       $8, Y7, Y7
@@ -4816,7 +4849,7 @@ group10:
 	VMOVDQU      burst_packets+packets_destination+0(AX)(BX*4), Y1
 	VBLENDVPS    Y2, Y0, Y1, Y0
 	VMOVDQU      Y0, burst_packets+packets_destination+0(AX)(BX*4)
-	VPAND        constant64<>+0(SB), Y4, Y0
+	VPAND        constant65<>+0(SB), Y4, Y0
 	VPSLLD       $24, Y6, Y1
 	VPOR         Y1, Y0, Y0
 	VMOVDQU      burst_packets+packets_ttlWord+0(AX)(BX*4), Y1
@@ -4851,23 +4884,23 @@ joined8:
 	VZEROUPPER
 	RET
 
-DATA constant62<>+0(SB)/8, $0x0000018000000180
-DATA constant62<>+8(SB)/8, $0x0000018000000180
-DATA constant62<>+16(SB)/8, $0x0000018000000180
-DATA constant62<>+24(SB)/8, $0x0000018000000180
-GLOBL constant62<>(SB), RODATA|NOPTR, $32
-
-DATA constant63<>+0(SB)/8, $0x0000002800000028
-DATA constant63<>+8(SB)/8, $0x0000002800000028
-DATA constant63<>+16(SB)/8, $0x0000002800000028
-DATA constant63<>+24(SB)/8, $0x0000002800000028
+DATA constant63<>+0(SB)/8, $0x0000018000000180
+DATA constant63<>+8(SB)/8, $0x0000018000000180
+DATA constant63<>+16(SB)/8, $0x0000018000000180
+DATA constant63<>+24(SB)/8, $0x0000018000000180
 GLOBL constant63<>(SB), RODATA|NOPTR, $32
 
-DATA constant64<>+0(SB)/8, $0x00ffffff00ffffff
-DATA constant64<>+8(SB)/8, $0x00ffffff00ffffff
-DATA constant64<>+16(SB)/8, $0x00ffffff00ffffff
-DATA constant64<>+24(SB)/8, $0x00ffffff00ffffff
+DATA constant64<>+0(SB)/8, $0x0000002800000028
+DATA constant64<>+8(SB)/8, $0x0000002800000028
+DATA constant64<>+16(SB)/8, $0x0000002800000028
+DATA constant64<>+24(SB)/8, $0x0000002800000028
 GLOBL constant64<>(SB), RODATA|NOPTR, $32
+
+DATA constant65<>+0(SB)/8, $0x00ffffff00ffffff
+DATA constant65<>+8(SB)/8, $0x00ffffff00ffffff
+DATA constant65<>+16(SB)/8, $0x00ffffff00ffffff
+DATA constant65<>+24(SB)/8, $0x00ffffff00ffffff
+GLOBL constant65<>(SB), RODATA|NOPTR, $32
 
 // func matchShortIPv4AVX2(b *burst, frames set, first *prefix.Table, mask uint32) (longer set)
 TEXT ·matchShortIPv4AVX2(SB), NOSPLIT, $0-40
@@ -5181,7 +5214,7 @@ TEXT ·matchLongIPv4AVX2(SB), NOSPLIT, $0-28
 	MOVQ    b+0(FP), AX
 	MOVQ    first+16(FP), CX
 	MOVL    mask+24(FP), DX
-	VMOVDQU constant65<>+0(SB), X0
+	VMOVDQU constant66<>+0(SB), X0
 	MOVQ    frames+8(FP), BX
 
 frame2:
@@ -5250,11 +5283,11 @@ frame8:
 	VZEROUPPER
 	RET
 
-DATA constant65<>+0(SB)/8, $0x7fffffff7fffffff
-DATA constant65<>+8(SB)/8, $0x7fffffff7fffffff
-DATA constant65<>+16(SB)/8, $0x7fffffff7fffffff
-DATA constant65<>+24(SB)/8, $0x7fffffff7fffffff
-GLOBL constant65<>(SB), RODATA|NOPTR, $32
+DATA constant66<>+0(SB)/8, $0x7fffffff7fffffff
+DATA constant66<>+8(SB)/8, $0x7fffffff7fffffff
+DATA constant66<>+16(SB)/8, $0x7fffffff7fffffff
+DATA constant66<>+24(SB)/8, $0x7fffffff7fffffff
+GLOBL constant66<>(SB), RODATA|NOPTR, $32
 
 // func matchIPv6AVX2(b *burst, frames set, first *prefix.Table, mask uint32)
 TEXT ·matchIPv6AVX2(SB), NOSPLIT, $0-28
@@ -5263,7 +5296,7 @@ TEXT ·matchIPv6AVX2(SB), NOSPLIT, $0-28
 	LEAQ    constant21<>+0(SB), DX
 	MOVQ    first+16(FP), BX
 	MOVL    mask+24(FP), SI
-	VMOVDQU constant65<>+0(SB), X0
+	VMOVDQU constant66<>+0(SB), X0
 	MOVQ    frames+8(FP), DI
 
 frame3:
@@ -5381,7 +5414,7 @@ group3:
 	SHRXQ        SI, BX, DI
 	KMOVW        DI, K1
 	VMOVDQU32    burst_interim+interim_match+0(AX)(SI*4), Z0
-	VPANDD.BCST  constant66<>+0(SB), Z0, Z0
+	VPANDD.BCST  constant67<>+0(SB), Z0, Z0
 	VMOVDQU32.Z  Z0, K1, Z0
 	VMOVDQU32    burst_packets+packets_slot+0(AX)(SI*4), Z1
 	VPBLENDMD    Z0, Z1, K1, Z1
@@ -5412,7 +5445,7 @@ group4:
 	VPAND        constant45<>+0(SB), Y0, Y0
 	VPCMPEQD     constant45<>+0(SB), Y0, Y0
 	VMOVDQU      burst_interim+interim_match+0(AX)(SI*4), Y1
-	VPAND        constant66<>+0(SB), Y1, Y1
+	VPAND        constant67<>+0(SB), Y1, Y1
 	VPAND        Y0, Y1, Y1
 	VMOVDQU      burst_packets+packets_slot+0(AX)(SI*4), Y2
 	VBLENDVPS    Y0, Y1, Y2, Y0
@@ -5554,7 +5587,7 @@ group9:
 	VPCMPEQD      burst_interim+interim_cell+0(AX)(BX*4), Z0, K1
 	VMOVDQU32.Z   Z4, K1, Z0
 	VPANDD.BCST   constant26<>+0(SB), Z0, Z0
-	VPCMPEQD.BCST constant67<>+0(SB), Z0, K1
+	VPCMPEQD.BCST constant68<>+0(SB), Z0, K1
 	VPBROADCASTD  burst_ways+8(AX), Z0
 	VPSUBD.BCST   constant18<>+0(SB), Z0, Z0
 	VPMINUD       Z0, Z6, Z0
@@ -5612,7 +5645,7 @@ group10:
 	VPCMPEQD     burst_interim+interim_cell+0(AX)(BX*4), Y0, Y0
 	VPAND        Y0, Y4, Y0
 	VPAND        constant26<>+0(SB), Y0, Y0
-	VPCMPEQD     constant67<>+0(SB), Y0, Y0
+	VPCMPEQD     constant68<>+0(SB), Y0, Y0
 	VPBROADCASTD burst_ways+8(AX), Y1
 	VPSUBD       constant18<>+0(SB), Y1, Y1
 	VPMINUD      Y1, Y6, Y1
@@ -5679,17 +5712,17 @@ kind14:
 	VZEROUPPER
 	RET
 
-DATA constant66<>+0(SB)/8, $0x03ffffff03ffffff
-DATA constant66<>+8(SB)/8, $0x03ffffff03ffffff
-DATA constant66<>+16(SB)/8, $0x03ffffff03ffffff
-DATA constant66<>+24(SB)/8, $0x03ffffff03ffffff
-GLOBL constant66<>(SB), RODATA|NOPTR, $32
-
-DATA constant67<>+0(SB)/8, $0x0000000600000006
-DATA constant67<>+8(SB)/8, $0x0000000600000006
-DATA constant67<>+16(SB)/8, $0x0000000600000006
-DATA constant67<>+24(SB)/8, $0x0000000600000006
+DATA constant67<>+0(SB)/8, $0x03ffffff03ffffff
+DATA constant67<>+8(SB)/8, $0x03ffffff03ffffff
+DATA constant67<>+16(SB)/8, $0x03ffffff03ffffff
+DATA constant67<>+24(SB)/8, $0x03ffffff03ffffff
 GLOBL constant67<>(SB), RODATA|NOPTR, $32
+
+DATA constant68<>+0(SB)/8, $0x0000000600000006
+DATA constant68<>+8(SB)/8, $0x0000000600000006
+DATA constant68<>+16(SB)/8, $0x0000000600000006
+DATA constant68<>+24(SB)/8, $0x0000000600000006
+GLOBL constant68<>(SB), RODATA|NOPTR, $32
 
 // func takeActionsAVX2(b *burst, frames set, layer *column[dueSubStack], r *round) (more set, inB set)
 TEXT ·takeActionsAVX2(SB), NOSPLIT, $0-48
@@ -5898,7 +5931,7 @@ joined2:
 TEXT ·hashIPv4AVX2(SB), NOSPLIT, $0-24
 	MOVQ   b+0(FP), AX
 	MOVQ   $0, others+16(FP)
-	MOVQ   constant68<>+0(SB), CX
+	MOVQ   constant69<>+0(SB), CX
 	LEAQ   ·portMasks+0(SB), BX
 	MOVQ   frames+8(FP), SI
 	TZCNTQ SI, DI
@@ -5940,14 +5973,14 @@ other3:
 	ORQ  DX, others+16(FP)
 	JMP  next2
 
-DATA constant68<>+0(SB)/8, $0x9e3779b97f4a7c15
-GLOBL constant68<>(SB), RODATA|NOPTR, $8
+DATA constant69<>+0(SB)/8, $0x9e3779b97f4a7c15
+GLOBL constant69<>(SB), RODATA|NOPTR, $8
 
 // func hashIPv6AVX2(b *burst, frames set) (others set)
 TEXT ·hashIPv6AVX2(SB), NOSPLIT, $0-24
 	MOVQ   b+0(FP), AX
 	MOVQ   $0, others+16(FP)
-	MOVQ   constant68<>+0(SB), CX
+	MOVQ   constant69<>+0(SB), CX
 	LEAQ   ·portMasks+0(SB), BX
 	MOVQ   frames+8(FP), SI
 	TZCNTQ SI, DI
@@ -6181,22 +6214,22 @@ group9:
 	VPUNPCKHQDQ  Z3, Z2, Z2
 	VPSLLD       $31, Z0, Z3
 	VPSRAD       $31, Z3, Z3
-	VPANDD.BCST  constant69<>+0(SB), Z3, Z3
+	VPANDD.BCST  constant70<>+0(SB), Z3, Z3
 	VPANDD       Z8, Z3, Z3
 	VPADDD       Z3, Z1, Z1
 	VPSLLD       $30, Z0, Z3
 	VPSRAD       $31, Z3, Z3
-	VPANDD.BCST  constant69<>+0(SB), Z3, Z3
+	VPANDD.BCST  constant70<>+0(SB), Z3, Z3
 	VPANDD       Z6, Z3, Z3
 	VPADDD       Z3, Z1, Z1
 	VPSLLD       $29, Z0, Z3
 	VPSRAD       $31, Z3, Z3
-	VPANDD.BCST  constant69<>+0(SB), Z3, Z3
+	VPANDD.BCST  constant70<>+0(SB), Z3, Z3
 	VPANDD       Z4, Z3, Z3
 	VPADDD       Z3, Z1, Z1
 	VPSLLD       $28, Z0, Z3
 	VPSRAD       $31, Z3, Z3
-	VPANDD.BCST  constant69<>+0(SB), Z3, Z3
+	VPANDD.BCST  constant70<>+0(SB), Z3, Z3
 	VPANDD       Z2, Z3, Z2
 	VPADDD       Z2, Z1, Z1
 	VMOVDQU32    Z1, burst_interim+interim_given+0(AX)(R8*4)
@@ -6246,22 +6279,22 @@ group10:
 	VPUNPCKHQDQ Y3, Y2, Y2
 	VPSLLD      $31, Y0, Y3
 	VPSRAD      $31, Y3, Y3
-	VPAND       constant69<>+0(SB), Y3, Y3
+	VPAND       constant70<>+0(SB), Y3, Y3
 	VPAND       Y8, Y3, Y3
 	VPADDD      Y3, Y1, Y1
 	VPSLLD      $30, Y0, Y3
 	VPSRAD      $31, Y3, Y3
-	VPAND       constant69<>+0(SB), Y3, Y3
+	VPAND       constant70<>+0(SB), Y3, Y3
 	VPAND       Y6, Y3, Y3
 	VPADDD      Y3, Y1, Y1
 	VPSLLD      $29, Y0, Y3
 	VPSRAD      $31, Y3, Y3
-	VPAND       constant69<>+0(SB), Y3, Y3
+	VPAND       constant70<>+0(SB), Y3, Y3
 	VPAND       Y4, Y3, Y3
 	VPADDD      Y3, Y1, Y1
 	VPSLLD      $28, Y0, Y3
 	VPSRAD      $31, Y3, Y3
-	VPAND       constant69<>+0(SB), Y3, Y3
+	VPAND       constant70<>+0(SB), Y3, Y3
 	VPAND       Y2, Y3, Y2
 	VPADDD      Y2, Y1, Y1
 	VMOVDQU     Y1, burst_interim+interim_given+0(AX)(R8*4)
@@ -6283,7 +6316,7 @@ joined8:
 	JMP  round6
 
 summed5:
-	MOVQ   constant68<>+0(SB), CX
+	MOVQ   constant69<>+0(SB), CX
 	LEAQ   ·portMasks+0(SB), BX
 	CMPQ   DX, $0
 	JEQ    skip11
@@ -6302,8 +6335,8 @@ frame12:
 	MOVL    burst_interim+interim_place+0(AX)(DI*4), R9
 	ADDQ    R11, DX
 	MOVBEQ  (DX), R11
-	ANDQ    constant70<>+0(SB), R11
-	XORQ    constant71<>+0(SB), R11
+	ANDQ    constant71<>+0(SB), R11
+	XORQ    constant72<>+0(SB), R11
 	RORXQ   $32, R11, R11
 	CMPQ    R11, $24
 	JCS     other14
@@ -6414,17 +6447,17 @@ other18:
 	ORQ   DX, others+16(FP)
 	JMP   next16
 
-DATA constant69<>+0(SB)/8, $0x00f0ffff00f0ffff
-DATA constant69<>+8(SB)/8, $0x00f0ffff00f0ffff
-DATA constant69<>+16(SB)/8, $0x00f0ffff00f0ffff
-DATA constant69<>+24(SB)/8, $0x00f0ffff00f0ffff
-GLOBL constant69<>(SB), RODATA|NOPTR, $32
+DATA constant70<>+0(SB)/8, $0x00f0ffff00f0ffff
+DATA constant70<>+8(SB)/8, $0x00f0ffff00f0ffff
+DATA constant70<>+16(SB)/8, $0x00f0ffff00f0ffff
+DATA constant70<>+24(SB)/8, $0x00f0ffff00f0ffff
+GLOBL constant70<>(SB), RODATA|NOPTR, $32
 
-DATA constant70<>+0(SB)/8, $0xff00ffff00003fff
-GLOBL constant70<>(SB), RODATA|NOPTR, $8
-
-DATA constant71<>+0(SB)/8, $0x4500000000000000
+DATA constant71<>+0(SB)/8, $0xff00ffff00003fff
 GLOBL constant71<>(SB), RODATA|NOPTR, $8
+
+DATA constant72<>+0(SB)/8, $0x4500000000000000
+GLOBL constant72<>(SB), RODATA|NOPTR, $8
 
 // func takeSharesAVX2(b *burst, frames set) (others set)
 TEXT ·takeSharesAVX2(SB), NOSPLIT, $0-24
@@ -6529,14 +6562,14 @@ group3:
 	VPERMD        burst_compiled+compiled_pipeTTL+0(AX), Z0, Z0
 	VPCMPGTD.BCST constant12<>+0(SB), Z0, K2
 	VPMOVM2D      K2, Z1
-	VPORD.BCST    constant72<>+0(SB), Z1, Z1
-	VPBROADCASTD  constant73<>+0(SB), Z2
+	VPORD.BCST    constant73<>+0(SB), Z1, Z1
+	VPBROADCASTD  constant74<>+0(SB), Z2
 	VPBLENDMD     Z2, Z1, K1, Z1
 	VMOVDQU32     burst_packets+packets_out+0(AX)(SI*4), Z2
 	VPSLLD        $12, Z2, Z2
 	VMOVDQU32     burst_packets+packets_incoming+0(AX)(SI*4), Z3
 	VPSUBD.BCST   constant18<>+0(SB), Z3, Z3
-	VPANDD.BCST   constant74<>+0(SB), Z3, Z3
+	VPANDD.BCST   constant75<>+0(SB), Z3, Z3
 	VPORD         Z3, Z2, Z2
 	VPANDND       Z2, Z1, Z2
 	VPSHUFB       constant5<>+0(SB), Z1, Z1
@@ -6551,7 +6584,7 @@ group3:
 	SHLXQ         SI, DI, DI
 	ORQ           DI, CX
 	VMOVDQU32     burst_packets+packets_incoming+0(AX)(SI*4), Z0
-	VPANDD.BCST   constant75<>+0(SB), Z0, Z0
+	VPANDD.BCST   constant76<>+0(SB), Z0, Z0
 	VPCMPEQD.BCST constant12<>+0(SB), Z0, K1
 	KMOVW         K1, DI
 	SHLXQ         SI, DI, DI
@@ -6587,13 +6620,13 @@ group4:
 	VPSRLD       $8, Y1, Y1
 	VPERMD       burst_compiled+compiled_pipeTTL+0(AX), Y1, Y1
 	VPCMPGTD     constant12<>+0(SB), Y1, Y2
-	VPOR         constant72<>+0(SB), Y2, Y2
-	VBLENDVPS    Y0, constant73<>+0(SB), Y2, Y0
+	VPOR         constant73<>+0(SB), Y2, Y2
+	VBLENDVPS    Y0, constant74<>+0(SB), Y2, Y0
 	VMOVDQU      burst_packets+packets_out+0(AX)(SI*4), Y2
 	VPSLLD       $12, Y2, Y2
 	VMOVDQU      burst_packets+packets_incoming+0(AX)(SI*4), Y3
 	VPSUBD       constant18<>+0(SB), Y3, Y3
-	VPAND        constant74<>+0(SB), Y3, Y3
+	VPAND        constant75<>+0(SB), Y3, Y3
 	VPOR         Y3, Y2, Y2
 	VPANDN       Y2, Y0, Y2
 	VPSHUFB      constant19<>+0(SB), Y0, Y0
@@ -6608,7 +6641,7 @@ group4:
 	SHLXQ        SI, DI, DI
 	ORQ          DI, CX
 	VMOVDQU      burst_packets+packets_incoming+0(AX)(SI*4), Y0
-	VPAND        constant75<>+0(SB), Y0, Y0
+	VPAND        constant76<>+0(SB), Y0, Y0
 	VPCMPEQD     constant12<>+0(SB), Y0, Y0
 	VMOVMSKPS    Y0, DI
 	SHLXQ        SI, DI, DI
@@ -6696,29 +6729,29 @@ pad10:
 	MOVQ    $60, R14
 	JMP     padded9
 
-DATA constant72<>+0(SB)/8, $0xfffff100fffff100
-DATA constant72<>+8(SB)/8, $0xfffff100fffff100
-DATA constant72<>+16(SB)/8, $0xfffff100fffff100
-DATA constant72<>+24(SB)/8, $0xfffff100fffff100
-GLOBL constant72<>(SB), RODATA|NOPTR, $32
-
-DATA constant73<>+0(SB)/8, $0x0000010000000100
-DATA constant73<>+8(SB)/8, $0x0000010000000100
-DATA constant73<>+16(SB)/8, $0x0000010000000100
-DATA constant73<>+24(SB)/8, $0x0000010000000100
+DATA constant73<>+0(SB)/8, $0xfffff100fffff100
+DATA constant73<>+8(SB)/8, $0xfffff100fffff100
+DATA constant73<>+16(SB)/8, $0xfffff100fffff100
+DATA constant73<>+24(SB)/8, $0xfffff100fffff100
 GLOBL constant73<>(SB), RODATA|NOPTR, $32
 
-DATA constant74<>+0(SB)/8, $0x00000eff00000eff
-DATA constant74<>+8(SB)/8, $0x00000eff00000eff
-DATA constant74<>+16(SB)/8, $0x00000eff00000eff
-DATA constant74<>+24(SB)/8, $0x00000eff00000eff
+DATA constant74<>+0(SB)/8, $0x0000010000000100
+DATA constant74<>+8(SB)/8, $0x0000010000000100
+DATA constant74<>+16(SB)/8, $0x0000010000000100
+DATA constant74<>+24(SB)/8, $0x0000010000000100
 GLOBL constant74<>(SB), RODATA|NOPTR, $32
 
-DATA constant75<>+0(SB)/8, $0x000000fe000000fe
-DATA constant75<>+8(SB)/8, $0x000000fe000000fe
-DATA constant75<>+16(SB)/8, $0x000000fe000000fe
-DATA constant75<>+24(SB)/8, $0x000000fe000000fe
+DATA constant75<>+0(SB)/8, $0x00000eff00000eff
+DATA constant75<>+8(SB)/8, $0x00000eff00000eff
+DATA constant75<>+16(SB)/8, $0x00000eff00000eff
+DATA constant75<>+24(SB)/8, $0x00000eff00000eff
 GLOBL constant75<>(SB), RODATA|NOPTR, $32
+
+DATA constant76<>+0(SB)/8, $0x000000fe000000fe
+DATA constant76<>+8(SB)/8, $0x000000fe000000fe
+DATA constant76<>+16(SB)/8, $0x000000fe000000fe
+DATA constant76<>+24(SB)/8, $0x000000fe000000fe
+GLOBL constant76<>(SB), RODATA|NOPTR, $32
 
 // func locateHopByHopAVX2(b *burst, frames set) (tall set, found set)
 TEXT ·locateHopByHopAVX2(SB), NOSPLIT, $0-32
@@ -6859,14 +6892,14 @@ group3:
 	VPERMD        burst_compiled+compiled_pipeTTL+0(AX), Z0, Z0
 	VPCMPGTD.BCST constant12<>+0(SB), Z0, K2
 	VPMOVM2D      K2, Z1
-	VPORD.BCST    constant72<>+0(SB), Z1, Z1
-	VPBROADCASTD  constant73<>+0(SB), Z2
+	VPORD.BCST    constant73<>+0(SB), Z1, Z1
+	VPBROADCASTD  constant74<>+0(SB), Z2
 	VPBLENDMD     Z2, Z1, K1, Z1
 	VMOVDQU32     burst_packets+packets_out+0(AX)(SI*4), Z2
 	VPSLLD        $12, Z2, Z2
 	VMOVDQU32     burst_packets+packets_incoming+0(AX)(SI*4), Z3
 	VPSUBD.BCST   constant18<>+0(SB), Z3, Z3
-	VPANDD.BCST   constant74<>+0(SB), Z3, Z3
+	VPANDD.BCST   constant75<>+0(SB), Z3, Z3
 	VPORD         Z3, Z2, Z2
 	VPANDND       Z2, Z1, Z2
 	VPSHUFB       constant5<>+0(SB), Z1, Z1
@@ -6881,7 +6914,7 @@ group3:
 	SHLXQ         SI, DI, DI
 	ORQ           DI, CX
 	VMOVDQU32     burst_packets+packets_incoming+0(AX)(SI*4), Z0
-	VPANDD.BCST   constant75<>+0(SB), Z0, Z0
+	VPANDD.BCST   constant76<>+0(SB), Z0, Z0
 	VPCMPEQD.BCST constant12<>+0(SB), Z0, K1
 	KMOVW         K1, DI
 	SHLXQ         SI, DI, DI
@@ -6917,13 +6950,13 @@ group4:
 	VPSRLD       $8, Y1, Y1
 	VPERMD       burst_compiled+compiled_pipeTTL+0(AX), Y1, Y1
 	VPCMPGTD     constant12<>+0(SB), Y1, Y2
-	VPOR         constant72<>+0(SB), Y2, Y2
-	VBLENDVPS    Y0, constant73<>+0(SB), Y2, Y0
+	VPOR         constant73<>+0(SB), Y2, Y2
+	VBLENDVPS    Y0, constant74<>+0(SB), Y2, Y0
 	VMOVDQU      burst_packets+packets_out+0(AX)(SI*4), Y2
 	VPSLLD       $12, Y2, Y2
 	VMOVDQU      burst_packets+packets_incoming+0(AX)(SI*4), Y3
 	VPSUBD       constant18<>+0(SB), Y3, Y3
-	VPAND        constant74<>+0(SB), Y3, Y3
+	VPAND        constant75<>+0(SB), Y3, Y3
 	VPOR         Y3, Y2, Y2
 	VPANDN       Y2, Y0, Y2
 	VPSHUFB      constant19<>+0(SB), Y0, Y0
@@ -6938,7 +6971,7 @@ group4:
 	SHLXQ        SI, DI, DI
 	ORQ          DI, CX
 	VMOVDQU      burst_packets+packets_incoming+0(AX)(SI*4), Y0
-	VPAND        constant75<>+0(SB), Y0, Y0
+	VPAND        constant76<>+0(SB), Y0, Y0
 	VPCMPEQD     constant12<>+0(SB), Y0, Y0
 	VMOVMSKPS    Y0, DI
 	SHLXQ        SI, DI, DI
@@ -7015,7 +7048,7 @@ frame11:
 
 skip9:
 	MOVQ    burst_node+0(AX), DX
-	VMOVDQU constant76<>+0(SB), Y0
+	VMOVDQU constant77<>+0(SB), Y0
 	CMPQ    CX, $0
 	JEQ     skip12
 	TZCNTQ  CX, BX
@@ -7054,11 +7087,11 @@ frame13:
 	VMOVD        R15, X2
 	VPBROADCASTD X2, Y2
 	VPOR         24(R9), X2, X2
-	VPAND        constant77<>+0(SB), X2, X2
+	VPAND        constant78<>+0(SB), X2, X2
 	VMOVDQU      Y1, -32(R10)
 	NEGQ         R11
-	VPAND        constant78<>+0(SB), X2, X1
-	VPOR         constant79<>+0(SB), X1, X1
+	VPAND        constant79<>+0(SB), X2, X1
+	VPOR         constant80<>+0(SB), X1, X1
 	VPEXTRD      $3, X1, (R10)(R11*1)
 	MOVL         R14, (R10)
 	VMOVDQU      X2, -16(R10)(R11*1)
@@ -7112,29 +7145,29 @@ pad17:
 	MOVQ    $60, R12
 	JMP     padded16
 
-DATA constant76<>+0(SB)/8, $0xffffffffffffffff
-DATA constant76<>+8(SB)/8, $0xffffffffffffffff
-DATA constant76<>+16(SB)/8, $0xffffffffffffffff
-DATA constant76<>+24(SB)/8, $0xfffeffffffffffff
-GLOBL constant76<>(SB), RODATA|NOPTR, $32
-
-DATA constant77<>+0(SB)/8, $0xfffefffffffeffff
-DATA constant77<>+8(SB)/8, $0xfffefffffffeffff
-DATA constant77<>+16(SB)/8, $0xfffefffffffeffff
-DATA constant77<>+24(SB)/8, $0xfffefffffffeffff
+DATA constant77<>+0(SB)/8, $0xffffffffffffffff
+DATA constant77<>+8(SB)/8, $0xffffffffffffffff
+DATA constant77<>+16(SB)/8, $0xffffffffffffffff
+DATA constant77<>+24(SB)/8, $0xfffeffffffffffff
 GLOBL constant77<>(SB), RODATA|NOPTR, $32
 
-DATA constant78<>+0(SB)/8, $0xff0e0000ff0e0000
-DATA constant78<>+8(SB)/8, $0xff0e0000ff0e0000
-DATA constant78<>+16(SB)/8, $0xff0e0000ff0e0000
-DATA constant78<>+24(SB)/8, $0xff0e0000ff0e0000
+DATA constant78<>+0(SB)/8, $0xfffefffffffeffff
+DATA constant78<>+8(SB)/8, $0xfffefffffffeffff
+DATA constant78<>+16(SB)/8, $0xfffefffffffeffff
+DATA constant78<>+24(SB)/8, $0xfffefffffffeffff
 GLOBL constant78<>(SB), RODATA|NOPTR, $32
 
-DATA constant79<>+0(SB)/8, $0x0040000000400000
-DATA constant79<>+8(SB)/8, $0x0040000000400000
-DATA constant79<>+16(SB)/8, $0x0040000000400000
-DATA constant79<>+24(SB)/8, $0x0040000000400000
+DATA constant79<>+0(SB)/8, $0xff0e0000ff0e0000
+DATA constant79<>+8(SB)/8, $0xff0e0000ff0e0000
+DATA constant79<>+16(SB)/8, $0xff0e0000ff0e0000
+DATA constant79<>+24(SB)/8, $0xff0e0000ff0e0000
 GLOBL constant79<>(SB), RODATA|NOPTR, $32
+
+DATA constant80<>+0(SB)/8, $0x0040000000400000
+DATA constant80<>+8(SB)/8, $0x0040000000400000
+DATA constant80<>+16(SB)/8, $0x0040000000400000
+DATA constant80<>+24(SB)/8, $0x0040000000400000
+GLOBL constant80<>(SB), RODATA|NOPTR, $32
 
 // func pushSpliceAVX2(b *burst, frames set) (others set, hooked set)
 TEXT ·pushSpliceAVX2(SB), NOSPLIT, $0-32
@@ -7167,14 +7200,14 @@ group3:
 	VPERMD        burst_compiled+compiled_pipeTTL+0(AX), Z0, Z0
 	VPCMPGTD.BCST constant12<>+0(SB), Z0, K2
 	VPMOVM2D      K2, Z1
-	VPORD.BCST    constant72<>+0(SB), Z1, Z1
-	VPBROADCASTD  constant73<>+0(SB), Z2
+	VPORD.BCST    constant73<>+0(SB), Z1, Z1
+	VPBROADCASTD  constant74<>+0(SB), Z2
 	VPBLENDMD     Z2, Z1, K1, Z1
 	VMOVDQU32     burst_packets+packets_out+0(AX)(DX*4), Z2
 	VPSLLD        $12, Z2, Z2
 	VMOVDQU32     burst_packets+packets_incoming+0(AX)(DX*4), Z3
 	VPSUBD.BCST   constant18<>+0(SB), Z3, Z3
-	VPANDD.BCST   constant74<>+0(SB), Z3, Z3
+	VPANDD.BCST   constant75<>+0(SB), Z3, Z3
 	VPORD         Z3, Z2, Z2
 	VPANDND       Z2, Z1, Z2
 	VPSHUFB       constant5<>+0(SB), Z1, Z1
@@ -7213,17 +7246,17 @@ group3:
 	VPSRLD        $20, Z1, Z2
 	VPSLLD        $12, Z1, Z1
 	VPORD         Z1, Z2, Z1
-	VPMULUDQ      constant80<>+0(SB), Z1, Z2
+	VPMULUDQ      constant81<>+0(SB), Z1, Z2
 	VPSRLQ        $32, Z1, Z1
-	VPMULUDQ      constant80<>+0(SB), Z1, Z1
+	VPMULUDQ      constant81<>+0(SB), Z1, Z1
 	VPSRLQ        $32, Z2, Z2
-	VPANDD        constant81<>+0(SB), Z1, Z1
+	VPANDD        constant82<>+0(SB), Z1, Z1
 	VPORD         Z1, Z2, Z1
-	VPADDD.BCST   constant82<>+0(SB), Z1, Z1
+	VPADDD.BCST   constant83<>+0(SB), Z1, Z1
 	VPSLLD        $12, Z1, Z1
 	VPSHUFB       constant5<>+0(SB), Z1, Z1
 	VMOVDQU32     Z1, burst_interim+interim_match+0(AX)(DX*4)
-	VPCMPGTD.BCST constant83<>+0(SB), Z0, K1
+	VPCMPGTD.BCST constant84<>+0(SB), Z0, K1
 	VMOVDQU32     burst_packets+packets_depth+0(AX)(DX*4), Z0
 	VPCMPGTD.BCST constant47<>+0(SB), Z0, K2
 	KORW          K2, K1, K1
@@ -7266,13 +7299,13 @@ group4:
 	VPSRLD       $8, Y1, Y1
 	VPERMD       burst_compiled+compiled_pipeTTL+0(AX), Y1, Y1
 	VPCMPGTD     constant12<>+0(SB), Y1, Y2
-	VPOR         constant72<>+0(SB), Y2, Y2
-	VBLENDVPS    Y0, constant73<>+0(SB), Y2, Y0
+	VPOR         constant73<>+0(SB), Y2, Y2
+	VBLENDVPS    Y0, constant74<>+0(SB), Y2, Y0
 	VMOVDQU      burst_packets+packets_out+0(AX)(DX*4), Y2
 	VPSLLD       $12, Y2, Y2
 	VMOVDQU      burst_packets+packets_incoming+0(AX)(DX*4), Y3
 	VPSUBD       constant18<>+0(SB), Y3, Y3
-	VPAND        constant74<>+0(SB), Y3, Y3
+	VPAND        constant75<>+0(SB), Y3, Y3
 	VPOR         Y3, Y2, Y2
 	VPANDN       Y2, Y0, Y2
 	VPSHUFB      constant19<>+0(SB), Y0, Y0
@@ -7311,17 +7344,17 @@ group4:
 	VPSRLD       $20, Y1, Y2
 	VPSLLD       $12, Y1, Y1
 	VPOR         Y1, Y2, Y1
-	VPMULUDQ     constant84<>+0(SB), Y1, Y2
+	VPMULUDQ     constant85<>+0(SB), Y1, Y2
 	VPSRLQ       $32, Y1, Y1
-	VPMULUDQ     constant84<>+0(SB), Y1, Y1
+	VPMULUDQ     constant85<>+0(SB), Y1, Y1
 	VPSRLQ       $32, Y2, Y2
-	VPAND        constant85<>+0(SB), Y1, Y1
+	VPAND        constant86<>+0(SB), Y1, Y1
 	VPOR         Y1, Y2, Y1
-	VPADDD       constant82<>+0(SB), Y1, Y1
+	VPADDD       constant83<>+0(SB), Y1, Y1
 	VPSLLD       $12, Y1, Y1
 	VPSHUFB      constant19<>+0(SB), Y1, Y1
 	VMOVDQU      Y1, burst_interim+interim_match+0(AX)(DX*4)
-	VPCMPGTD     constant83<>+0(SB), Y0, Y0
+	VPCMPGTD     constant84<>+0(SB), Y0, Y0
 	VMOVDQU      burst_packets+packets_depth+0(AX)(DX*4), Y1
 	VPCMPGTD     constant47<>+0(SB), Y1, Y1
 	VPOR         Y1, Y0, Y0
@@ -7377,14 +7410,14 @@ frame7:
 	VPCMPEQD     Y3, Y0, Y0
 	VPACKSSDW    Y0, Y2, Y0
 	VPACKSSWB    Y0, Y1, Y0
-	MOVL         burst_interim+interim_short+0(AX)(DX*4), R8
-	ANDL         32(BX), R8
-	XORL         burst_interim+interim_pending+0(AX)(DX*4), R8
-	VMOVDQU      constant86<>+0(SB), Y1
+	VMOVDQU      constant61<>+0(SB), Y1
 	VPERMD       Y0, Y1, Y0
-	VPMOVMSKB    Y0, R9
-	ANDQ         R8, R9
-	VMOVD        R9, X0
+	VPMOVMSKB    Y0, R8
+	MOVL         burst_interim+interim_short+0(AX)(DX*4), R9
+	ANDL         32(BX), R9
+	XORL         burst_interim+interim_pending+0(AX)(DX*4), R9
+	ANDQ         R9, R8
+	VMOVD        R8, X0
 	VPXOR        X1, X1, X1
 	VPCMPEQB     X1, X0, X0
 	VPMOVMSKB    X0, R8
@@ -7456,7 +7489,7 @@ frame11:
 	ADDQ         burst_ways+0(AX), SI
 	MOVL         burst_interim+interim_place+0(AX)(DX*4), DI
 	VMOVDQU      -32(BX)(DI*4), Y0
-	VPAND        constant76<>+0(SB), Y0, Y0
+	VPAND        constant77<>+0(SB), Y0, Y0
 	MOVL         (BX), DI
 	ANDL         burst_interim+interim_unchanged+0(AX)(DX*4), DI
 	ORL          burst_interim+interim_given+0(AX)(DX*4), DI
@@ -7546,54 +7579,48 @@ other8:
 	ORQ   DX, others+16(FP)
 	JMP   next6
 
-DATA constant80<>+0(SB)/8, $0x000ffff0000ffff0
-DATA constant80<>+8(SB)/8, $0x000ffff0000ffff0
-DATA constant80<>+16(SB)/8, $0x000ffff0000ffff0
-DATA constant80<>+24(SB)/8, $0x000ffff0000ffff0
-DATA constant80<>+32(SB)/8, $0x000ffff0000ffff0
-DATA constant80<>+40(SB)/8, $0x000ffff0000ffff0
-DATA constant80<>+48(SB)/8, $0x000ffff0000ffff0
-DATA constant80<>+56(SB)/8, $0x000ffff0000ffff0
-GLOBL constant80<>(SB), RODATA|NOPTR, $64
-
-DATA constant81<>+0(SB)/8, $0xffffffff00000000
-DATA constant81<>+8(SB)/8, $0xffffffff00000000
-DATA constant81<>+16(SB)/8, $0xffffffff00000000
-DATA constant81<>+24(SB)/8, $0xffffffff00000000
-DATA constant81<>+32(SB)/8, $0xffffffff00000000
-DATA constant81<>+40(SB)/8, $0xffffffff00000000
-DATA constant81<>+48(SB)/8, $0xffffffff00000000
-DATA constant81<>+56(SB)/8, $0xffffffff00000000
+DATA constant81<>+0(SB)/8, $0x000ffff0000ffff0
+DATA constant81<>+8(SB)/8, $0x000ffff0000ffff0
+DATA constant81<>+16(SB)/8, $0x000ffff0000ffff0
+DATA constant81<>+24(SB)/8, $0x000ffff0000ffff0
+DATA constant81<>+32(SB)/8, $0x000ffff0000ffff0
+DATA constant81<>+40(SB)/8, $0x000ffff0000ffff0
+DATA constant81<>+48(SB)/8, $0x000ffff0000ffff0
+DATA constant81<>+56(SB)/8, $0x000ffff0000ffff0
 GLOBL constant81<>(SB), RODATA|NOPTR, $64
 
-DATA constant82<>+0(SB)/8, $0x0000001000000010
-DATA constant82<>+8(SB)/8, $0x0000001000000010
-DATA constant82<>+16(SB)/8, $0x0000001000000010
-DATA constant82<>+24(SB)/8, $0x0000001000000010
-GLOBL constant82<>(SB), RODATA|NOPTR, $32
+DATA constant82<>+0(SB)/8, $0xffffffff00000000
+DATA constant82<>+8(SB)/8, $0xffffffff00000000
+DATA constant82<>+16(SB)/8, $0xffffffff00000000
+DATA constant82<>+24(SB)/8, $0xffffffff00000000
+DATA constant82<>+32(SB)/8, $0xffffffff00000000
+DATA constant82<>+40(SB)/8, $0xffffffff00000000
+DATA constant82<>+48(SB)/8, $0xffffffff00000000
+DATA constant82<>+56(SB)/8, $0xffffffff00000000
+GLOBL constant82<>(SB), RODATA|NOPTR, $64
 
-DATA constant83<>+0(SB)/8, $0x0000000900000009
-DATA constant83<>+8(SB)/8, $0x0000000900000009
-DATA constant83<>+16(SB)/8, $0x0000000900000009
-DATA constant83<>+24(SB)/8, $0x0000000900000009
+DATA constant83<>+0(SB)/8, $0x0000001000000010
+DATA constant83<>+8(SB)/8, $0x0000001000000010
+DATA constant83<>+16(SB)/8, $0x0000001000000010
+DATA constant83<>+24(SB)/8, $0x0000001000000010
 GLOBL constant83<>(SB), RODATA|NOPTR, $32
 
-DATA constant84<>+0(SB)/8, $0x000ffff0000ffff0
-DATA constant84<>+8(SB)/8, $0x000ffff0000ffff0
-DATA constant84<>+16(SB)/8, $0x000ffff0000ffff0
-DATA constant84<>+24(SB)/8, $0x000ffff0000ffff0
+DATA constant84<>+0(SB)/8, $0x0000000900000009
+DATA constant84<>+8(SB)/8, $0x0000000900000009
+DATA constant84<>+16(SB)/8, $0x0000000900000009
+DATA constant84<>+24(SB)/8, $0x0000000900000009
 GLOBL constant84<>(SB), RODATA|NOPTR, $32
 
-DATA constant85<>+0(SB)/8, $0xffffffff00000000
-DATA constant85<>+8(SB)/8, $0xffffffff00000000
-DATA constant85<>+16(SB)/8, $0xffffffff00000000
-DATA constant85<>+24(SB)/8, $0xffffffff00000000
+DATA constant85<>+0(SB)/8, $0x000ffff0000ffff0
+DATA constant85<>+8(SB)/8, $0x000ffff0000ffff0
+DATA constant85<>+16(SB)/8, $0x000ffff0000ffff0
+DATA constant85<>+24(SB)/8, $0x000ffff0000ffff0
 GLOBL constant85<>(SB), RODATA|NOPTR, $32
 
-DATA constant86<>+0(SB)/8, $0x0000000400000000
-DATA constant86<>+8(SB)/8, $0x0000000500000001
-DATA constant86<>+16(SB)/8, $0x0000000600000002
-DATA constant86<>+24(SB)/8, $0x0000000700000003
+DATA constant86<>+0(SB)/8, $0xffffffff00000000
+DATA constant86<>+8(SB)/8, $0xffffffff00000000
+DATA constant86<>+16(SB)/8, $0xffffffff00000000
+DATA constant86<>+24(SB)/8, $0xffffffff00000000
 GLOBL constant86<>(SB), RODATA|NOPTR, $32
 
 DATA constant87<>+0(SB)/8, $0x0000000100000000
@@ -7697,7 +7724,7 @@ group3:
 	VPSLLD       $4, Z0, Z0
 	VMOVDQU32    Z0, burst_interim+interim_cell+0(AX)(R9*4)
 	VMOVDQU32    burst_interim+interim_match+0(AX)(R9*4), Z0
-	VPANDD.BCST  constant66<>+0(SB), Z0, Z0
+	VPANDD.BCST  constant67<>+0(SB), Z0, Z0
 	VPBROADCASTD 96(CX), Z1
 	VPSUBD.BCST  constant18<>+0(SB), Z1, Z1
 	VPMINUD      Z0, Z1, Z0
@@ -7734,7 +7761,7 @@ group4:
 	VPSLLD       $4, Y0, Y0
 	VMOVDQU      Y0, burst_interim+interim_cell+0(AX)(R9*4)
 	VMOVDQU      burst_interim+interim_match+0(AX)(R9*4), Y0
-	VPAND        constant66<>+0(SB), Y0, Y0
+	VPAND        constant67<>+0(SB), Y0, Y0
 	VPBROADCASTD 96(CX), Y1
 	VPSUBD       constant18<>+0(SB), Y1, Y1
 	VPMINUD      Y0, Y1, Y0
@@ -7834,13 +7861,13 @@ group3:
 	VPSRLD      $20, Z0, Z1
 	VPSLLD      $12, Z0, Z2
 	VPORD       Z2, Z1, Z1
-	VPMULUDQ    constant80<>+0(SB), Z1, Z2
+	VPMULUDQ    constant81<>+0(SB), Z1, Z2
 	VPSRLQ      $32, Z1, Z1
-	VPMULUDQ    constant80<>+0(SB), Z1, Z1
+	VPMULUDQ    constant81<>+0(SB), Z1, Z1
 	VPSRLQ      $32, Z2, Z2
-	VPANDD      constant81<>+0(SB), Z1, Z1
+	VPANDD      constant82<>+0(SB), Z1, Z1
 	VPORD       Z1, Z2, Z1
-	VPADDD.BCST constant82<>+0(SB), Z1, Z1
+	VPADDD.BCST constant83<>+0(SB), Z1, Z1
 	VPSLLD      $12, Z1, Z1
 	VPSHUFB     constant5<>+0(SB), Z1, Z1
 	VMOVDQU32   Z1, burst_interim+interim_unchanged+0(AX)(DX*4)
@@ -7876,13 +7903,13 @@ group4:
 	VPSRLD   $20, Y0, Y1
 	VPSLLD   $12, Y0, Y2
 	VPOR     Y2, Y1, Y1
-	VPMULUDQ constant84<>+0(SB), Y1, Y2
+	VPMULUDQ constant85<>+0(SB), Y1, Y2
 	VPSRLQ   $32, Y1, Y1
-	VPMULUDQ constant84<>+0(SB), Y1, Y1
+	VPMULUDQ constant85<>+0(SB), Y1, Y1
 	VPSRLQ   $32, Y2, Y2
-	VPAND    constant85<>+0(SB), Y1, Y1
+	VPAND    constant86<>+0(SB), Y1, Y1
 	VPOR     Y1, Y2, Y1
-	VPADDD   constant82<>+0(SB), Y1, Y1
+	VPADDD   constant83<>+0(SB), Y1, Y1
 	VPSLLD   $12, Y1, Y1
 	VPSHUFB  constant19<>+0(SB), Y1, Y1
 	VMOVDQU  Y1, burst_interim+interim_unchanged+0(AX)(DX*4)
@@ -8163,13 +8190,13 @@ group3:
 	VPSRLD      $20, Z0, Z1
 	VPSLLD      $12, Z0, Z2
 	VPORD       Z2, Z1, Z1
-	VPMULUDQ    constant80<>+0(SB), Z1, Z2
+	VPMULUDQ    constant81<>+0(SB), Z1, Z2
 	VPSRLQ      $32, Z1, Z1
-	VPMULUDQ    constant80<>+0(SB), Z1, Z1
+	VPMULUDQ    constant81<>+0(SB), Z1, Z1
 	VPSRLQ      $32, Z2, Z2
-	VPANDD      constant81<>+0(SB), Z1, Z1
+	VPANDD      constant82<>+0(SB), Z1, Z1
 	VPORD       Z1, Z2, Z1
-	VPADDD.BCST constant82<>+0(SB), Z1, Z1
+	VPADDD.BCST constant83<>+0(SB), Z1, Z1
 	VPSLLD      $12, Z1, Z1
 	VPSHUFB     constant5<>+0(SB), Z1, Z1
 	VMOVDQU32   Z1, burst_interim+interim_unchanged+0(AX)(DX*4)
@@ -8202,13 +8229,13 @@ group4:
 	VPSRLD   $20, Y0, Y1
 	VPSLLD   $12, Y0, Y2
 	VPOR     Y2, Y1, Y1
-	VPMULUDQ constant84<>+0(SB), Y1, Y2
+	VPMULUDQ constant85<>+0(SB), Y1, Y2
 	VPSRLQ   $32, Y1, Y1
-	VPMULUDQ constant84<>+0(SB), Y1, Y1
+	VPMULUDQ constant85<>+0(SB), Y1, Y1
 	VPSRLQ   $32, Y2, Y2
-	VPAND    constant85<>+0(SB), Y1, Y1
+	VPAND    constant86<>+0(SB), Y1, Y1
 	VPOR     Y1, Y2, Y1
-	VPADDD   constant82<>+0(SB), Y1, Y1
+	VPADDD   constant83<>+0(SB), Y1, Y1
 	VPSLLD   $12, Y1, Y1
 	VPSHUFB  constant19<>+0(SB), Y1, Y1
 	VMOVDQU  Y1, burst_interim+interim_unchanged+0(AX)(DX*4)

@@ -12,10 +12,10 @@ const hasVectors = false
 // Only code under hasVectors names these, and the compiler drops that.
 var (
 	withShapeAVX2, findDueAVX2, exposeAVX2, checkIPv6AVX2, takeRoutesAVX2, takeSharesAVX2, pushPathsAVX2,
-	readLoneHeadersAVX2, hashIPv4AVX2, hashIPv6AVX2, hashLabelledAVX2 func(*burst, set) set
+	hashIPv4AVX2, hashIPv6AVX2, hashLabelledAVX2 func(*burst, set) set
 
 	scanStacksAVX2, walkAVX2, terminateAVX2, checkIPv4AVX2, locateHopByHopAVX2, swapOrPopAVX2, pushOntoStacksAVX2,
-	pushSpliceAVX2 func(*burst, set) (set, set)
+	pushSpliceAVX2, readFirstHeadersAVX2 func(*burst, set) (set, set)
 
 	withWordsAVX2, sendUnderLabelsAVX2 func(*burst, set, int) set
 	matchLongIPv4AVX2, matchIPv6AVX2   func(*burst, set, *prefix.Table, uint32)

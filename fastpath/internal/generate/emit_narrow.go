@@ -14,6 +14,12 @@ func (v vector) bitMask() vector {
 // packed has a byte for each 16 bits of two masks. Each of its halves has those of v's half, and then those of the other's.
 func (v vector) packed(other vector) vector { return v.with("VPACKSSWB", other) }
 
+// inBytes has a byte for each lane of four vectors, whose values fit one.
+func inBytes(quarter func(imm) vector) vector {
+	halves := quarter(0).with("VPACKSSDW", quarter(1)).packed(quarter(2).with("VPACKSSDW", quarter(3)))
+	return loadVector(lanesOf(0, 4, 1, 5, 2, 6, 3, 7)).picks(halves)
+}
+
 // replacing takes the other's lanes that have a bit.
 func (v vector) replacing(lanes imm, other operand) vector {
 	return v.sibling().from("VPBLENDD", lanes, other, v)

@@ -1,27 +1,24 @@
 package main
 
 func headerRoutines() {
-	routine("readLoneHeaders", func() {
+	routine("readFirstHeaders", func() {
 		others := local(load(imm(0)))
-		offset, ordering := broadcast(b.field("placing.0")), broadcast(b.field("placing.1"))
+		offset, ordering := inEachByte(b.field("offsetOpcode")), inEachByte(b.field("orderingOpcode"))
 		each(parameter("frames"), func(f frame) {
 			other, body := f.passOver(others), f.load("body")
-			formatB := first(f.at("pointers.low"))
-			other.when(load(f.at("pointers.low")).dropFirst(), unequal, imm(0))
-
-			// Only the sub-stack that points can place its header, and it has sixteen entries at most from Format B on.
-			placing := func(at int) register {
-				opcodes := loadVector(entryAt(body, formatB).bytes(at, 32)).left(24).right(opcodeShift)
-				return opcodes.equals(offset).or(opcodes.equals(ordering)).signs()
-			}
-			test(shiftedLeft(placing(32).shiftLeft(8).or(placing(0)), formatB), f.at("heads.low"))
+			opcodes := opcodesOf(body, f.load("depth"))
+			test(opcodes.equalBytes(ordering).byteSigns(), f.at("heads.low"))
 			other.on(notZero)
+			f.at("offsets").set(opcodes.equalBytes(offset).byteSigns().and(f.at("heads.low")))
+			f.flag(notZero)
 			found := f.at("headers").held()
-			found.field("all.0.lastUser").set(formatB.sub(imm(1)))
+			found.field("all.0.lastUser").set(derived("BSR", f.load("pointers.low")).sub(imm(1)))
 			found.field("count").set(imm(1))
 			readHeader(f, body, found.field("all.0"), other)
 		})
-		result("lone").set(without(parameter("frames"), load(others)))
+		usual := without(parameter("frames"), load(others))
+		result("usual").set(usual)
+		result("placed").set(flagged(usual))
 	})
 
 	routine("takePostActions", func() {
@@ -38,6 +35,17 @@ func headerRoutines() {
 		busy := without(frames, load(idle))
 		result("more").set(flagged(busy))
 		sortInto(parameter("r").follow(), busy)
+	})
+}
+
+func inEachByte(value place) vector { return newVector().from("VPBROADCASTB", value) }
+
+// opcodesOf has a byte for each entry of a stack. It reads no block that starts past the first header word.
+func opcodesOf(body, depth register) vector {
+	return inBytes(func(quarter imm) vector {
+		start := load(8 * quarter)
+		compare(depth, start)
+		return loadVector(entryAt(body, start.setOn(under, depth)).bytes(0, 32)).left(24).right(opcodeShift)
 	})
 }
 

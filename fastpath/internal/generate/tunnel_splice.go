@@ -60,14 +60,11 @@ func planSplice(f frame, other label) {
 
 // findRivals is burst.rivals.
 func findRivals(f frame, path place, block vector) register {
-	matches := func(k imm) vector {
+	matches := inBytes(func(k imm) vector {
 		rival := path.field("Rivals").element(k)
 		return block.and(broadcast(rival.field("Mask"))).equals(broadcast(rival.field("Value")))
-	}
-	// Each quarter of the vector gets a byte for each of the block's entries.
-	halves := matches(0).with("VPACKSSDW", matches(1)).packed(matches(2).with("VPACKSSDW", matches(3)))
-	heads := f.load("interim.short").and(path.field("OnlyInC")).xor(f.at("interim.pending"))
-	found := loadVector(lanesOf(0, 4, 1, 5, 2, 6, 3, 7)).picks(halves).byteSigns().and(heads)
+	})
+	found := matches.byteSigns().and(f.load("interim.short").and(path.field("OnlyInC")).xor(f.at("interim.pending")))
 	return newVector().half().from("VMOVD", found).equalBytes(zeroVector().half()).byteSigns().invert().and(imm(15))
 }
 
