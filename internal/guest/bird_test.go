@@ -18,6 +18,7 @@ ports:
 `
 
 // birdConfig is that of router NEAR in h1 - r1 - r2 - h2, of which r2 is Linux.
+// Only r1 connects: a collision (RFC 4271 §6.8) can end the new session, and BIRD then withdraws the routes that it had kept.
 const birdConfig = `
 router id 10.0.0.NEAR;
 protocol device { scan time 1; }
@@ -27,6 +28,7 @@ protocol kernel { ipv6 { export where source = RTS_BGP; }; graceful restart; }
 protocol bgp far {
 	local 10.0.0.NEAR as 6500NEAR; neighbor 10.0.0.FAR as 6500FAR;
 	connect delay time 1; connect retry time 2; error wait time 1, 2; graceful restart;
+	passive WAITS;
 	ipv4 { import all; export all; };
 	ipv6 { import all; export all; };
 }
@@ -53,7 +55,7 @@ func TestIPRoutesFromBIRD(t *testing.T) {
 		t.Fatal(router.Output())
 	}
 	for near, far := range map[string]string{"1": "2", "2": "1"} {
-		side := strings.NewReplacer("NEAR", near, "FAR", far)
+		side := strings.NewReplacer("NEAR", near, "FAR", far, "WAITS", map[string]string{"1": "off", "2": "on"}[near])
 		n.Write(t, "r"+near+".conf", side.Replace(birdConfig))
 		n.Run(t, side.Replace(birdInterfaces))
 	}
