@@ -19,17 +19,9 @@ func (b *burst) runAlike(frames set) {
 func (b *burst) runShared(frames set, leaders *step, treated treatment) {
 	offset := leaders.first - b.body[b.leader&63]
 	switch {
-	case frames == 0, treated == skipped:
-	case treated == counted:
-		b.node.Actions[leaders.code].Runs.Add(b.trafficOf(frames))
-	case treated == unknown:
-		b.skipped, b.node.MNA.LastUnknown = b.skipped|frames, leaders.code
-	case treated == called:
-		b.node.Actions[leaders.code].Runs.Add(b.trafficOf(frames))
-		if b.bound[leaders.code].tracer != nil {
-			b.shareStep(frames, leaders, offset)
-			b.runCalls(frames, false)
-		} else if frames = b.runBatchAlike(frames, leaders, offset); frames != 0 {
+	case frames == 0, b.countShared(frames, leaders.code, treated):
+	case treated == called && b.bound[leaders.code].tracer == nil:
+		if frames = b.runBatchAlike(frames, leaders, offset); frames != 0 {
 			b.callAlike(frames, leaders, offset)
 		}
 	default:
@@ -39,6 +31,17 @@ func (b *burst) runShared(frames set, leaders *step, treated treatment) {
 		b.treat(&r)
 		b.runFlags(r[flagged])
 	}
+}
+
+// countShared counts an action that some frames have all come to, and reports whether that is all there is to do.
+func (b *burst) countShared(frames set, code uint16, treated treatment) (done bool) {
+	switch treated {
+	case counted, called:
+		b.node.Actions[code].Runs.Add(b.trafficOf(frames))
+	case unknown:
+		b.skipped, b.node.MNA.LastUnknown = b.skipped|frames, code
+	}
+	return treated < called
 }
 
 // shareStep gives each frame the leader's, at the same offset into its own body.

@@ -1,12 +1,17 @@
 package fastpath
 
-import "github.com/mna-lsr/mna-lsr/roles"
+import (
+	"github.com/mna-lsr/mna-lsr/nas"
+	"github.com/mna-lsr/mna-lsr/roles"
+)
+
+const opcodeShift = 25
 
 // runBatches offers the actions in hand to those that take a batch, one opcode at a time. It returns the frames that need a call.
 func (b *burst) runBatches(frames, inB set) (others set) {
 	for frames != 0 {
 		opcode := b.action[frames.first()].Opcode()
-		same := b.withOpcode(frames, opcode)
+		same := b.withBits(&b.action, frames, nas.OpcodeExtension<<opcodeShift, nas.Entry(opcode)<<opcodeShift)
 		others, frames = others|b.runBatch(same, inB, opcode), frames&^same
 	}
 	return others
@@ -32,12 +37,13 @@ func (b *burst) runBatch(frames, inB set, opcode uint8) (others set) {
 	return set(action.RunBatch(&b.batch))
 }
 
-func (b *burst) withOpcode(frames set, opcode uint8) (same set) {
-	if hasVectors {
-		return withOpcodeAVX2(b, frames, uint32(opcode))
+// withBits returns the frames whose value in a column has some bits under a mask.
+func (b *burst) withBits(values *column[nas.Entry], frames set, mask, want nas.Entry) (same set) {
+	if hasVectors && frames != 0 {
+		return withBitsAVX2(b, frames, values, mask, want)
 	}
 	for ; frames != 0; frames = frames.rest() {
-		same |= frames.lowest().when(b.action[frames.first()].Opcode() == opcode)
+		same |= frames.lowest().when(values[frames.first()]&mask == want)
 	}
 	return same
 }

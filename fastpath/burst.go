@@ -88,13 +88,14 @@ type burst struct {
 	counted     [width]set
 	headers     [width]headers
 	cursors     [mostDue][width]headerCursor
-	flags       [width]flagCursor
+	flags       column[nas.Entry]
 	firstRoutes [width]address
 	insertions  [width]datapath.Insertion
 	lifted      [width]nas.Entry
 	train       train
 	likeness    likeness
 	splices     [width]splice
+	traits      traits
 	// merged describes the pushes whose hooks lie elsewhere than the path's.
 	merged [width]adjacency.Push
 	hooks  [width][mostMergedHooks]adjacency.Hook

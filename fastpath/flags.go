@@ -4,49 +4,66 @@ import (
 	"math/bits"
 
 	"github.com/mna-lsr/mna-lsr/internal/adjacency"
+	"github.com/mna-lsr/mna-lsr/nas"
 	"github.com/mna-lsr/mna-lsr/roles"
 )
 
-// flagCursor is the flags of an action that have yet to run.
-type flagCursor struct {
-	// word has those of the action's entry with the given index, the lowest position in its top bit.
-	word  uint32
-	entry uint8
-}
+// The flags that an entry of each format holds. The column flags has the first of them in its top bit,
+// and in its last two the scope.
+const (
+	flagsInB, flagsInC, flagsInD = 13, 20, 30
+	flagScope                    = 3
+)
 
-// next returns the position of the next flag.
-func (c *flagCursor) next(action *step) (position int, found bool) {
-	const inC, inD = 20, 30
-	for c.word == 0 {
-		if c.entry++; c.entry == action.words {
-			return 0, false
-		}
-		c.word = action.first.word(int(c.entry)).entry().DataD() << (32 - inD)
-	}
-	position = bits.LeadingZeros32(c.word)
-	if c.word &^= 1 << 31 >> (position & 31); c.entry > 0 {
-		position += inC + inD*int(c.entry-1)
-	}
-	return position, true
-}
-
+// runFlags takes the frames whose step is opcode 1. It goes entry by entry and flag by flag, each for all the frames that have it.
 func (b *burst) runFlags(frames set) {
+	for entry, first := 0, 0; frames != 0; entry, first = entry+1, flagsInC+entry*flagsInD {
+		flags, strict, more := b.takeFlags(frames, entry)
+		for rest := flags; rest != 0; {
+			bit := bits.LeadingZeros32(rest)
+			flag := nas.Entry(1) << 31 >> bit
+			rest &^= uint32(flag)
+			for having := b.withBits(&b.flags, frames&b.live, flag, flag); having != 0; {
+				// Those of one scope and one U bit are treated alike.
+				scope, isStrict := b.flags[having.first()]&flagScope, strict.has(having.first())
+				alike := b.withBits(&b.flags, having&(strict^(^set(0)).when(!isStrict)), flagScope, scope)
+				code := uint16(adjacency.FirstFlag + first + bit)
+				b.runFlag(alike, code, b.treatment(rowOf(nas.Scope(scope), adjacency.FormatFlag), isStrict, code))
+				having &^= alike
+			}
+		}
+		frames = more & b.live
+	}
+}
+
+// takeFlags fills in the column from one entry of each action. It returns all their flags,
+// the frames whose action has the U bit, and those with a further entry.
+func (b *burst) takeFlags(frames set, entry int) (all uint32, strict, more set) {
+	for ; frames != 0; frames = frames.rest() {
+		i, bit := frames.firstAtOnce(), frames.lowest()
+		action := &b.steps[i]
+		first := action.first.entry()
+		flags := first.DataC() << (32 - flagsInC)
+		if inB := first.DataB() << (32 - flagsInB); action.inFormatB {
+			flags = inB
+		}
+		if entry > 0 {
+			flags = action.first.word(entry).entry().DataD() << (32 - flagsInD)
+		}
+		b.flags[i], all = nas.Entry(flags)|nas.Entry(action.scope), all|flags
+		strict, more = strict|bit.when(first.DropIfUnknown()), more|bit.when(entry+1 < int(action.words))
+	}
+	return all, strict, more
+}
+
+func (b *burst) runFlag(frames set, code uint16, treated treatment) {
+	if b.countShared(frames, code, treated) {
+		return
+	}
 	for rest := frames; rest != 0; rest = rest.rest() {
-		c, action := &b.flags[rest.first()], &b.steps[rest.first()]
-		e := action.first.entry()
-		if c.word, c.entry, action.format = e.DataC()<<12, 0, roles.FormatFlag; action.inFormatB {
-			c.word = e.DataB() << 19
-		}
+		b.steps[rest.first()].code, b.steps[rest.first()].format = code, roles.FormatFlag
 	}
-	for ; frames != 0; frames &= b.live {
-		var r round
-		for rest := frames; rest != 0; rest = rest.rest() {
-			c, action := &b.flags[rest.first()], &b.steps[rest.first()]
-			position, found := c.next(action)
-			frames &^= rest.lowest().when(!found || c.word == 0 && c.entry+1 == action.words)
-			action.code = uint16(adjacency.FirstFlag + position)
-			r[b.treatment(rowOf(action.scope, adjacency.FormatFlag), action.first.entry().DropIfUnknown(), action.code)&7] |= rest.lowest().when(found)
-		}
-		b.countAndTreat(&r)
-	}
+	var r round
+	r[treated&7] = frames
+	b.treat(&r)
 }

@@ -206,7 +206,7 @@ func (g *traffic) actions() (specs []nas.Spec) {
 		spec := nas.Spec{Opcode: pick[uint8](g, 115, 115, 116, 120, 2, 7), Data: g.Uint32N(1 << 13), FormatB: g.oneIn(2)}
 		switch g.IntN(12) {
 		case 0:
-			spec, _ = nas.Flags(pick(g, 3, 17, 18), pick(g, 3, 5, 17, 50, 200))
+			spec, _ = nas.Flags(pick(g, 3, 17, 18), pick(g, 3, 5, 17, 49, 50, 200))
 		case 1:
 			spec.Opcode, spec.Data = 113, g.Uint32N(20)<<2
 		case 2:

@@ -1,6 +1,8 @@
 package fastpath
 
 import (
+	"math/bits"
+
 	"github.com/mna-lsr/mna-lsr/internal/adjacency"
 	"github.com/mna-lsr/mna-lsr/nas"
 )
@@ -17,24 +19,12 @@ func (b *burst) pushOntoStacks(frames set) (bare set) {
 	if frames &= b.live &^ bare; frames == 0 {
 		return bare
 	}
-	var hashing, uncopied, spliced, heading set
-	for rest := frames; rest != 0; rest = rest.rest() {
-		i, bit := rest.firstAtOnce(), rest.lowest()
-		path := b.adjacency(i).Push()
-		b.path[i], b.beneath[i], b.splices[i].splicing = addressOf(path), b.depth[i]-b.cut[i], splicing{}
-		if b.cut[i] == b.depth[i] {
-			bare |= bit
-		} else if b.incoming[i].TTL() <= 1 {
-			b.leave(bit)
-		}
-		hashing, uncopied, spliced = hashing|bit.when(path.NeedsHash), uncopied|bit.when(path.Uncopied), spliced|bit.when(path.Splice != nil)
-		heading |= bit.when(len(path.Header) > 0)
-	}
+	bare |= b.takePaths(frames)
 	frames &= b.live &^ bare
 	b.tunnelled = frames
-	b.hash(hashing & frames)
-	laidOut := frames &^ (copying &^ uncopied)
-	spliced &= frames &^ laidOut
+	b.hash(frames & b.traits.with(adjacency.NeedsHash))
+	laidOut, heading := frames&^(copying&^b.traits.with(adjacency.Uncopied)), b.traits.with(adjacency.Heading)
+	spliced := frames &^ laidOut & b.traits.with(adjacency.Spliced)
 	planned := frames&^laidOut&^spliced | laidOut&b.withHeaders&heading | b.mayGoUnread(laidOut&b.withHeaders&copying)
 	planned |= b.measureHeaders(spliced&(heading|b.withHeaders), heading)
 	planned |= b.pushSplices(spliced&^planned, heading)
@@ -45,6 +35,33 @@ func (b *burst) pushOntoStacks(frames set) (bare set) {
 		}
 	}
 	return bare
+}
+
+// takePaths notes each frame's, leaves those that expire, and returns those with no label left.
+func (b *burst) takePaths(frames set) (bare set) {
+	for ; frames != 0; frames = frames.rest() {
+		i := frames.firstAtOnce()
+		path, s := b.adjacency(i).Push(), &b.splices[i]
+		b.path[i], b.traits[i], s.of, s.splicing = addressOf(path), path.Traits, addressOf(path.Splice), withNoHeader
+		if b.beneath[i] = b.depth[i] - b.cut[i]; b.beneath[i] == 0 {
+			bare |= only(i)
+		} else if b.incoming[i].TTL() <= 1 {
+			b.leave(only(i))
+		}
+	}
+	return bare
+}
+
+// traits has those of each frame's path.
+type traits [width]adjacency.Traits
+
+// with gathers a bit from eight frames at a time, by a product in whose top byte they all meet.
+func (t *traits) with(trait adjacency.Traits) (frames set) {
+	for i := 0; i < width; i += 8 {
+		each := addressOf(&t[i]).pair() >> bits.TrailingZeros8(uint8(trait)) & 0x0101010101010101
+		frames |= set(each*0x0102040810204080>>56) << i
+	}
+	return frames
 }
 
 // locateHopByHop finds the first HbH sub-stack that stays in each stack, and returns the frames that have one.

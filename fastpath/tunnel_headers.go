@@ -19,17 +19,18 @@ func (b *burst) mayGoUnread(frames set) (unread set) {
 // It returns those that would get a header behind another, for the plan to place, and those short of room for it.
 func (b *burst) measureHeaders(frames, heading set) (others set) {
 	for rest := frames &^ b.withHeaders; rest != 0; rest = rest.rest() {
-		i := rest.first()
-		words, f := len(b.push(i).Header), b.frames[i]
-		b.splices[i].toRead = uint16(int(b.beneath[i]) + words)
+		i := rest.firstAtOnce()
+		path, f := b.push(i), b.frames[i]
+		words := len(path.Header)
+		b.splices[i].splicing = splicing{mostEntries: uint32(max(path.PostStackRLD-int(b.beneath[i])-words, 0)), headerWords: uint16(words)}
 		others |= rest.lowest().when(int(f.Offset)+int(f.Length)+4*words+mostPadding > int(f.Capacity))
 	}
 	for rest := frames & b.withHeaders; rest != 0; rest = rest.rest() {
-		i := rest.first()
-		b.splices[i].toRead = uint16(b.beneath[i]) + b.headersOf(i).lastHeaderEnd()
+		i := rest.firstAtOnce()
+		b.splices[i].mostEntries = uint32(max(b.push(i).PostStackRLD-int(b.beneath[i])-int(b.headersOf(i).lastHeaderEnd()), 0))
 	}
 	for rest := frames & b.withHeaders & heading; rest != 0; rest = rest.rest() {
-		i := rest.first()
+		i := rest.firstAtOnce()
 		b.splices[i].firstAddition = uint16(b.push(i).Splice.Kinds)
 		others |= rest.lowest().when(!b.hasPostActions(i, b.push(i).Shared))
 	}

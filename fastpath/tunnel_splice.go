@@ -1,25 +1,33 @@
 package fastpath
 
 import (
+	"math"
+
 	"github.com/mna-lsr/mna-lsr/internal/adjacency"
 	"github.com/mna-lsr/mna-lsr/nas"
 )
 
 // splice is what a frame's HbH sub-stack got in a push.
 type splice struct {
-	// added is an Addition, and kind its index. The first copy has it so many entries from the top.
-	added        address
+	// of is the path's Splice, added one of its Additions, and kind the index of that.
+	of, added address
+	splicing
+	// The first copy has the Addition so many entries from the top.
 	at           uint16
 	copies, kind uint8
-	splicing
+	// The assembly needs a size that is a power of two.
+	_ [4]byte
 }
 
-// splicing is what a frame's headers change in its splice.
+// splicing is what headers change in a splice.
 type splicing struct {
-	// toRead counts the words under the push up to the end of the last header.
-	toRead        uint16
-	firstAddition uint16
+	// mostEntries may be pushed, for the nodes to read to the end of the last header.
+	mostEntries uint32
+	// headerWords are those of the path that the frame gets.
+	headerWords, firstAddition uint16
 }
+
+var withNoHeader = splicing{mostEntries: math.MaxUint32}
 
 // pushSplices takes frames with an HbH sub-stack whose path has a Splice. It returns those for which the plan has to be asked.
 func (b *burst) pushSplices(frames, heading set) (unplaced set) {
@@ -67,8 +75,8 @@ func (b *burst) pushSplice(i int) bool {
 	merged := length + int(added.Count)
 	copies := set(path.Copies[adjacency.CopyIndex(merged, under)])
 	entries := int(path.Frame.Words) + copies.count()*merged
-	if copies == adjacency.Unplaced || !fits(b.frames[i], b.adjacency(i), top, size+4*len(added.Header), 4*entries) ||
-		entries+int(s.toRead) > b.push(i).PostStackRLD {
+	if copies == adjacency.Unplaced || !fits(b.frames[i], b.adjacency(i), top, size+4*int(s.headerWords), 4*entries) ||
+		uint32(entries) > s.mostEntries {
 		return false
 	}
 	newTop := b.newTop(i, top.entry())

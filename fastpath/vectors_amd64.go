@@ -9,6 +9,7 @@ import (
 	"github.com/mna-lsr/mna-lsr/internal/datapath"
 	"github.com/mna-lsr/mna-lsr/internal/policy"
 	"github.com/mna-lsr/mna-lsr/internal/prefix"
+	"github.com/mna-lsr/mna-lsr/nas"
 )
 
 //go:generate go run -C internal/generate .
@@ -108,7 +109,7 @@ func takeActionsAVX2(b *burst, frames set, layer *column[dueSubStack], r *round)
 func takePostActionsAVX2(b *burst, frames set, layer *column[dueSubStack], cursors *[width]headerCursor, r *round) (more set)
 
 //go:noescape
-func withOpcodeAVX2(b *burst, frames set, opcode uint32) (same set)
+func withBitsAVX2(b *burst, frames set, values *column[nas.Entry], mask, want nas.Entry) (same set)
 
 // These three are flowHash.
 

@@ -5876,54 +5876,59 @@ kind7:
 	VZEROUPPER
 	RET
 
-// func withOpcodeAVX2(b *burst, frames set, opcode uint32) (same set)
-TEXT ·withOpcodeAVX2(SB), NOSPLIT, $0-32
+// func withBitsAVX2(b *burst, frames set, values *column[nas.Entry], mask nas.Entry, want nas.Entry) (same set)
+TEXT ·withBitsAVX2(SB), NOSPLIT, $0-40
 	MOVQ         b+0(FP), AX
-	MOVQ         $0, CX
+	MOVQ         $0, AX
 	CMPB         ·hasWideVectors+0(SB), $0
 	JEQ          narrow1
-	MOVL         opcode+16(FP), DX
+	MOVQ         values+16(FP), CX
+	MOVL         mask+24(FP), DX
 	VPBROADCASTD DX, Z0
+	MOVL         want+28(FP), DX
+	VPBROADCASTD DX, Z1
 	MOVQ         frames+8(FP), DX
 
 group3:
-	TZCNTQ    DX, BX
-	ANDQ      $-16, BX
-	VMOVDQU32 burst_packets+packets_action+0(AX)(BX*4), Z1
-	VPSRLD    $25, Z1, Z1
-	VPCMPEQD  Z0, Z1, K1
-	KMOVW     K1, SI
-	SHLXQ     BX, SI, SI
-	ORQ       SI, CX
-	MOVQ      $-65536, SI
-	SHLXQ     BX, SI, BX
-	ANDQ      BX, DX
-	JNE       group3
-	JMP       joined2
+	TZCNTQ   DX, BX
+	ANDQ     $-16, BX
+	VPANDD   (CX)(BX*4), Z0, Z2
+	VPCMPEQD Z1, Z2, K1
+	KMOVW    K1, SI
+	SHLXQ    BX, SI, SI
+	ORQ      SI, AX
+	MOVQ     $-65536, SI
+	SHLXQ    BX, SI, BX
+	ANDQ     BX, DX
+	JNE      group3
+	JMP      joined2
 
 narrow1:
-	MOVL         opcode+16(FP), DX
+	MOVQ         values+16(FP), CX
+	MOVL         mask+24(FP), DX
 	VMOVD        DX, X0
 	VPBROADCASTD X0, Y0
+	MOVL         want+28(FP), DX
+	VMOVD        DX, X1
+	VPBROADCASTD X1, Y1
 	MOVQ         frames+8(FP), DX
 
 group4:
 	TZCNTQ    DX, BX
 	ANDQ      $-8, BX
-	VMOVDQU   burst_packets+packets_action+0(AX)(BX*4), Y1
-	VPSRLD    $25, Y1, Y1
-	VPCMPEQD  Y0, Y1, Y1
-	VMOVMSKPS Y1, SI
+	VPAND     (CX)(BX*4), Y0, Y2
+	VPCMPEQD  Y1, Y2, Y2
+	VMOVMSKPS Y2, SI
 	SHLXQ     BX, SI, SI
-	ORQ       SI, CX
+	ORQ       SI, AX
 	MOVQ      $-256, SI
 	SHLXQ     BX, SI, BX
 	ANDQ      BX, DX
 	JNE       group4
 
 joined2:
-	ANDQ frames+8(FP), CX
-	MOVQ CX, same+24(FP)
+	ANDQ frames+8(FP), AX
+	MOVQ AX, same+32(FP)
 	VZEROUPPER
 	RET
 
@@ -7039,7 +7044,7 @@ frame11:
 	MOVL    burst_packets+packets_way+0(AX)(SI*4), DI
 	ADDQ    DX, DI
 	MOVQ    56(DI), DI
-	MOVQ    72(DI), DI
+	MOVQ    80(DI), DI
 	MOVL    burst_interim+interim_page+0(AX)(SI*4), R8
 	MOVBLZX (DI)(R8*1), DI
 	MOVL    DI, burst_interim+interim_page+0(AX)(SI*4)
@@ -7382,95 +7387,54 @@ joined2:
 
 frame7:
 	TZCNTQ       CX, DX
-	MOVQ         burst_packets+packets_path+0(AX)(DX*8), BX
-	MOVQ         232(BX), BX
-	MOVQ         burst_interim+interim_node+0(AX)(DX*8), SI
-	CMPW         120(BX), $8
-	JHI          other8
-	LEAQ         (DX)(DX*1), DI
-	LEAQ         burst_splices+0(AX)(DI*8), DI
+	RORXQ        $62, DX, BX
+	LEAQ         burst_splices+0(AX)(BX*8), BX
+	MOVQ         splice_of+0(BX), SI
+	MOVQ         burst_interim+interim_node+0(AX)(DX*8), DI
 	MOVL         burst_interim+interim_place+0(AX)(DX*4), R8
-	VMOVDQU      -32(SI)(R8*4), Y0
-	VPBROADCASTD (BX), Y1
+	VMOVDQU      -32(DI)(R8*4), Y0
+	VPBROADCASTD (SI), Y1
 	VPAND        Y1, Y0, Y1
-	VPBROADCASTD 4(BX), Y2
+	VPBROADCASTD 4(SI), Y2
 	VPCMPEQD     Y2, Y1, Y1
-	VPBROADCASTD 8(BX), Y2
+	VPBROADCASTD 8(SI), Y2
 	VPAND        Y2, Y0, Y2
-	VPBROADCASTD 12(BX), Y3
+	VPBROADCASTD 12(SI), Y3
 	VPCMPEQD     Y3, Y2, Y2
 	VPACKSSDW    Y2, Y1, Y1
-	VPBROADCASTD 16(BX), Y2
+	VPBROADCASTD 16(SI), Y2
 	VPAND        Y2, Y0, Y2
-	VPBROADCASTD 20(BX), Y3
+	VPBROADCASTD 20(SI), Y3
 	VPCMPEQD     Y3, Y2, Y2
-	VPBROADCASTD 24(BX), Y3
+	VPBROADCASTD 24(SI), Y3
 	VPAND        Y3, Y0, Y0
-	VPBROADCASTD 28(BX), Y3
+	VPBROADCASTD 28(SI), Y3
 	VPCMPEQD     Y3, Y0, Y0
 	VPACKSSDW    Y0, Y2, Y0
 	VPACKSSWB    Y0, Y1, Y0
 	VMOVDQU      constant61<>+0(SB), Y1
 	VPERMD       Y0, Y1, Y0
-	VPMOVMSKB    Y0, R8
-	MOVL         burst_interim+interim_short+0(AX)(DX*4), R9
-	ANDL         32(BX), R9
-	XORL         burst_interim+interim_pending+0(AX)(DX*4), R9
-	ANDQ         R9, R8
-	VMOVD        R8, X0
+	VPMOVMSKB    Y0, DI
+	MOVL         burst_interim+interim_short+0(AX)(DX*4), R8
+	ANDL         32(SI), R8
+	XORL         burst_interim+interim_pending+0(AX)(DX*4), R8
+	ANDQ         R8, DI
+	VMOVD        DI, X0
 	VPXOR        X1, X1, X1
 	VPCMPEQB     X1, X0, X0
-	VPMOVMSKB    X0, R8
-	NOTQ         R8
-	ANDQ         $15, R8
-	MOVL         36(BX), R9
-	CMPQ         R8, R9
+	VPMOVMSKB    X0, DX
+	NOTQ         DX
+	ANDQ         $15, DX
+	MOVL         36(SI), DI
+	CMPQ         DX, DI
 	JCC          other8
-	MOVWLZX      splice_splicing+splicing_firstAddition+0(DI), R9
-	ADDQ         R9, R8
-	MOVB         R8, splice_kind+0(DI)
-	MOVQ         40(BX), R9
-	IMUL3Q       $12, R8, R8
-	LEAQ         (R9)(R8*8), R8
-	MOVBLZX      36(R8), R9
-	MOVL         burst_interim+interim_page+0(AX)(DX*4), R10
-	LEAQ         (R10)(R9*8), R10
-	MOVBLZX      128(BX)(R10*1), R10
-	CMPQ         R10, $255
-	JEQ          other8
-	ADDL         burst_packets+packets_hopByHopLength+0(AX)(DX*4), R9
-	POPCNTQ      R10, R11
-	IMULQ        R11, R9
-	MOVWLZX      120(BX), BX
-	ADDQ         BX, R9
-	MOVWLZX      splice_splicing+splicing_toRead+0(DI), BX
-	ADDQ         R9, BX
-	MOVQ         burst_packets+packets_path+0(AX)(DX*8), R11
-	CMPQ         BX, 88(R11)
-	JHI          other8
-	MOVL         burst_interim+interim_cell+0(AX)(DX*4), BX
-	SHLQ         $2, R9
-	ADDQ         R9, BX
-	MOVQ         80(R8), R11
-	LEAQ         (BX)(R11*4), R11
-	MOVL         burst_packets+packets_way+0(AX)(DX*4), R12
-	ADDQ         burst_ways+0(AX), R12
-	MOVWLZX      50(R12), R12
-	CMPQ         R11, R12
-	JHI          other8
-	MOVQ         SI, R11
-	SUBQ         R9, R11
-	LEAQ         -32(R11), R9
-	MOVQ         burst_frames+0(AX)(DX*8), R12
-	CMPQ         R9, (R12)
-	JCS          other8
-	MOVQ         SI, burst_packets+packets_payload+0(AX)(DX*8)
-	MOVQ         R11, burst_packets+packets_body+0(AX)(DX*8)
-	MOVL         BX, burst_packets+packets_size+0(AX)(DX*4)
-	MOVQ         R8, splice_added+0(DI)
-	MOVB         R10, splice_copies+0(DI)
-	CMPQ         56(R8), $0
-	SETNE        burst_interim+interim_flags+0(AX)(DX*1)
+	MOVWLZX      splice_splicing+splicing_firstAddition+0(BX), DI
+	ADDQ         DI, DX
+	MOVB         DL, splice_kind+0(BX)
+	MOVQ         40(SI), SI
+	IMUL3Q       $12, DX, DX
+	LEAQ         (SI)(DX*8), DX
+	MOVQ         DX, splice_added+0(BX)
 
 next6:
 	BLSRQ CX, CX
@@ -7483,6 +7447,79 @@ skip5:
 	JEQ   skip9
 
 frame11:
+	TZCNTQ  CX, DX
+	RORXQ   $62, DX, BX
+	LEAQ    burst_splices+0(AX)(BX*8), BX
+	MOVQ    splice_of+0(BX), SI
+	MOVQ    splice_added+0(BX), DI
+	MOVBLZX 36(DI), R8
+	MOVWLZX 120(SI), R9
+	CMPQ    R9, $8
+	JHI     other12
+	MOVL    burst_interim+interim_page+0(AX)(DX*4), R10
+	LEAQ    (R10)(R8*8), R10
+	MOVBLZX 128(SI)(R10*1), SI
+	CMPQ    SI, $255
+	JEQ     other12
+	MOVB    SI, splice_copies+0(BX)
+	ADDL    burst_packets+packets_hopByHopLength+0(AX)(DX*4), R8
+	POPCNTQ SI, BX
+	IMULQ   BX, R8
+	ADDQ    R9, R8
+	MOVL    R8, burst_interim+interim_page+0(AX)(DX*4)
+	CMPQ    56(DI), $0
+	SETNE   burst_interim+interim_flags+0(AX)(DX*1)
+
+next10:
+	BLSRQ CX, CX
+	JNE   frame11
+
+skip9:
+	MOVQ  others+16(FP), CX
+	ANDNQ frames+8(FP), CX, CX
+	CMPQ  CX, $0
+	JEQ   skip13
+
+frame15:
+	TZCNTQ  CX, DX
+	RORXQ   $62, DX, BX
+	LEAQ    burst_splices+0(AX)(BX*8), BX
+	MOVQ    burst_interim+interim_node+0(AX)(DX*8), SI
+	MOVL    burst_interim+interim_page+0(AX)(DX*4), DI
+	MOVL    splice_splicing+splicing_mostEntries+0(BX), R8
+	CMPQ    DI, R8
+	JHI     other16
+	MOVL    burst_interim+interim_cell+0(AX)(DX*4), R8
+	SHLQ    $2, DI
+	ADDQ    DI, R8
+	MOVWLZX splice_splicing+splicing_headerWords+0(BX), BX
+	LEAQ    (R8)(BX*4), BX
+	MOVL    burst_packets+packets_way+0(AX)(DX*4), R9
+	ADDQ    burst_ways+0(AX), R9
+	MOVWLZX 50(R9), R9
+	CMPQ    BX, R9
+	JHI     other16
+	MOVQ    SI, BX
+	SUBQ    DI, BX
+	LEAQ    -32(BX), DI
+	MOVQ    burst_frames+0(AX)(DX*8), R9
+	CMPQ    DI, (R9)
+	JCS     other16
+	MOVQ    SI, burst_packets+packets_payload+0(AX)(DX*8)
+	MOVQ    BX, burst_packets+packets_body+0(AX)(DX*8)
+	MOVL    R8, burst_packets+packets_size+0(AX)(DX*4)
+
+next14:
+	BLSRQ CX, CX
+	JNE   frame15
+
+skip13:
+	MOVQ  others+16(FP), CX
+	ANDNQ frames+8(FP), CX, CX
+	CMPQ  CX, $0
+	JEQ   skip17
+
+frame19:
 	TZCNTQ       CX, DX
 	MOVQ         burst_interim+interim_node+0(AX)(DX*8), BX
 	MOVL         burst_packets+packets_way+0(AX)(DX*4), SI
@@ -7504,19 +7541,19 @@ frame11:
 	VPBLENDD     $2, Y2, Y1, Y1
 	VPBROADCASTD burst_interim+interim_match+0(AX)(DX*4), Y2
 	VPBLENDD     $8, Y2, Y1, Y1
-	MOVQ         burst_packets+packets_path+0(AX)(DX*8), SI
-	MOVQ         232(SI), SI
+	RORXQ        $62, DX, SI
+	MOVQ         burst_splices+splice_of+0(AX)(SI*8), SI
 	VPMOVZXBD    104(SI), Y2
 	VPERMD       Y1, Y2, Y1
 	VPOR         72(SI), Y1, Y1
 	VMOVDQU      Y1, -32(BX)
-	LEAQ         (DX)(DX*1), R8
+	RORXQ        $62, DX, R8
 	LEAQ         burst_splices+0(AX)(R8*8), R8
 	MOVQ         splice_added+0(R8), R9
 	MOVBLZX      splice_copies+0(R8), R10
 	MOVL         burst_packets+packets_hopByHopLength+0(AX)(DX*4), R11
 	TESTQ        R10, R10
-	JEQ          next10
+	JEQ          next18
 	MOVL         burst_packets+packets_hopByHopAt+0(AX)(DX*4), DX
 	MOVL         4(BX)(DX*4), DX
 	ANDQ         $-65537, DX
@@ -7529,7 +7566,7 @@ frame11:
 	SHLQ         $32, DX
 	ORQ          DX, DI
 
-copy12:
+copy20:
 	BSRQ         R10, DX
 	BTRQ         DX, R10
 	MOVBLZX      64(SI)(DX*1), DX
@@ -7552,13 +7589,13 @@ copy12:
 	VPERMD       Y1, Y2, Y2
 	VMOVDQU      Y2, -32(BX)(DX*4)
 	TESTQ        R10, R10
-	JNE          copy12
+	JNE          copy20
 
-next10:
+next18:
 	BLSRQ CX, CX
-	JNE   frame11
+	JNE   frame19
 
-skip9:
+skip17:
 	MOVQ      others+16(FP), CX
 	ANDNQ     frames+8(FP), CX, CX
 	VMOVDQU   burst_interim+interim_flags+32(AX), Y0
@@ -7578,6 +7615,16 @@ other8:
 	BLSIQ CX, DX
 	ORQ   DX, others+16(FP)
 	JMP   next6
+
+other12:
+	BLSIQ CX, DX
+	ORQ   DX, others+16(FP)
+	JMP   next10
+
+other16:
+	BLSIQ CX, DX
+	ORQ   DX, others+16(FP)
+	JMP   next14
 
 DATA constant81<>+0(SB)/8, $0x000ffff0000ffff0
 DATA constant81<>+8(SB)/8, $0x000ffff0000ffff0

@@ -5,6 +5,7 @@ package fastpath
 import (
 	"github.com/mna-lsr/mna-lsr/internal/policy"
 	"github.com/mna-lsr/mna-lsr/internal/prefix"
+	"github.com/mna-lsr/mna-lsr/nas"
 )
 
 const hasVectors = false
@@ -29,7 +30,7 @@ var (
 	withDSCPAVX2                     func(*burst, set, uint64) set
 	takeActionsAVX2                  func(*burst, set, *column[dueSubStack], *round) (set, set)
 	takePostActionsAVX2              func(*burst, set, *column[dueSubStack], *[width]headerCursor, *round) set
-	withOpcodeAVX2                   func(*burst, set, uint32) set
+	withBitsAVX2                     func(*burst, set, *column[nas.Entry], nas.Entry, nas.Entry) set
 	sieveAVX2                        func(*burst, set, *policy.Sieve) set
 	sendAVX2                         func(*burst, set, uint64)
 	sendIPAVX2                       func(*burst, set, int, uint64) set

@@ -47,9 +47,9 @@ func (a Actions) metered(hooks []Hook) []Hook {
 
 // AllowMeter is for a new Push. It gets a ForMeter if some of its hooks are metered.
 func (p *Push) AllowMeter(actions Actions) {
-	p.NeedsHash = p.Hashed || slices.ContainsFunc(p.Hooks, func(h Hook) bool {
+	p.Traits.set(NeedsHash, p.Hashed || slices.ContainsFunc(p.Hooks, func(h Hook) bool {
 		return actions.MeteringOf(h.Code) == Unmetered || actions.MeteringOf(h.Code) == MeteredWithEntropy
-	})
+	}))
 	metered := actions.metered(p.Hooks)
 	count := len(metered)
 	if count == 0 {

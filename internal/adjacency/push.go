@@ -13,10 +13,11 @@ type Push struct {
 	Layout
 	// ForMeter, if the first hooks can open a meter, is the Push for a packet which that has counted. It has the other hooks.
 	ForMeter *Push
+	// Splice is set where the path can go over an HbH sub-stack without the plan.
+	Splice *Splice
+	Traits Traits
 	// spreads says that ForMeter has EntropyBits.
 	spreads bool
-	// NeedsHash says that the push or any of its hooks may take the flow's hash.
-	NeedsHash bool
 	// Depth counts the stack entries among the words.
 	Depth uint16
 	// Copies counts the HbH sub-stacks, each of which has ownHopByHop entries.
@@ -41,15 +42,31 @@ type Push struct {
 	Bare      bool
 	FlowLabel bool
 	Plan      *nas.Plan
-	// Splice is set where the path can go over an HbH sub-stack without the plan. Uncopied says that it goes as over any stack.
-	Splice   *Splice
-	Uncopied bool
 	// Header has the words of the path's post-stack headers, as they go onto a packet with none.
 	Header nas.Stack
 	// Shared has the opcodes of the HbH one, if a packet that has them all gets none.
 	Shared []uint8
 	// codes are those of all the actions.
 	codes []uint16
+}
+
+// Traits sort paths by how they go over labels.
+type Traits uint8
+
+const (
+	// NeedsHash says that the push or any of its hooks may take the flow's hash.
+	NeedsHash Traits = 1 << iota
+	// Uncopied goes over an HbH sub-stack as over any other entries.
+	Uncopied
+	// Spliced has a Splice, and Heading a Header.
+	Spliced
+	Heading
+)
+
+func (t *Traits) set(trait Traits, on bool) {
+	if *t &^= trait; on {
+		*t |= trait
+	}
 }
 
 // NewPush lays out a plan.
@@ -76,8 +93,8 @@ func NewPush(plan *nas.Plan, stageOf StageOf) *Push {
 	}
 	const deepest = 255
 	copies, placed := plan.Copies(nas.MaxEntries, deepest)
-	p.Uncopied = p.Copies == 0 && placed && copies == 0 || p.Copies > 0 && path.Alone
-	if p.Layout = layOut(words, p.takes(words)); p.Bare && !p.Uncopied {
+	p.Traits.set(Uncopied, p.Copies == 0 && placed && copies == 0 || p.Copies > 0 && path.Alone)
+	if p.Layout = layOut(words, p.takes(words)); p.Bare && p.Traits&Uncopied == 0 {
 		p.tabulateCopies()
 	}
 	pushed := Pushed{Words: words, Depth: plan.Depth(), Entries: plan.Depth(), Dialect: path.Dialect}
@@ -88,8 +105,8 @@ func NewPush(plan *nas.Plan, stageOf StageOf) *Push {
 		return stageOf(code)
 	})
 	p.Hashed, p.Hooked = len(p.Entropy) > 0, len(p.Hooks) > 0
-	if p.NeedsHash = p.Hashed || p.Hooked; plan.HasHeaders() && !path.ControlWord {
-		p.Header, p.Shared = words[p.Depth:], sharedOpcodes(path.HbH.PostStack)
+	if p.Traits.set(NeedsHash, p.Hashed || p.Hooked); plan.HasHeaders() && !path.ControlWord {
+		p.Header, p.Shared, p.Traits = words[p.Depth:], sharedOpcodes(path.HbH.PostStack), p.Traits|Heading
 	}
 	return p
 }

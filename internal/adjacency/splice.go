@@ -24,7 +24,7 @@ const mostSplicedLabels = 7
 // AllowSplice is for a new Push that may go over labels. It gets a Splice if that can spare the plan.
 func (p *Push) AllowSplice(actions Actions) {
 	path := p.Plan.Path()
-	if p.Uncopied || int(p.Words) != int(p.Depth)+len(p.Header) || p.FlowLabel || len(path.I2E.InStack)+len(path.I2E.PostStack) > 0 ||
+	if p.Traits&Uncopied != 0 || int(p.Words) != int(p.Depth)+len(p.Header) || p.FlowLabel || len(path.I2E.InStack)+len(path.I2E.PostStack) > 0 ||
 		path.Move > 0 || len(p.Labels) > mostSplicedLabels ||
 		slices.ContainsFunc(path.Segments, func(s nas.Segment) bool { return len(s.Select.PostStack) > 0 }) ||
 		slices.ContainsFunc(p.Hooks, func(h Hook) bool { return h.Scope != nas.HbH }) {
@@ -33,7 +33,7 @@ func (p *Push) AllowSplice(actions Actions) {
 	s := p.newSplice()
 	if p.Copies == 0 || s.tabulate(p, actions) {
 		s.tabulateCopies(p)
-		p.Splice = s
+		p.Splice, p.Traits = s, p.Traits|Spliced
 	}
 }
 

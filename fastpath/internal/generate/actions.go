@@ -31,11 +31,11 @@ func actionRoutines() {
 		sortInto(parameter("r").follow(), frames)
 	})
 
-	routine("withOpcode", func() {
+	routine("withBits", func() {
 		same := load(imm(0))
 		inBothWidths(func() {
-			opcode := broadcast(load(parameter("opcode")))
-			eachGroup(parameter("frames"), func(g group) { g.collect(same, g.load("action").right(opcodeShift).equals(opcode)) })
+			values, mask, want := parameter("values").follow(), broadcast(load(parameter("mask"))), broadcast(load(parameter("want")))
+			eachGroup(parameter("frames"), func(g group) { g.collect(same, mask.and(values.index(g.i)).equals(want)) })
 		})
 		result("same").set(same.and(parameter("frames")))
 	})

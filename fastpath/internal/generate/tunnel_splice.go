@@ -17,45 +17,57 @@ func spliceRoutines() {
 			g.at("interim.match").set(entropyLabels(g.load("flow")))
 			g.collectAny(others, length.exceeds(lanesOf(1+named("adjacency.BlockWords"))).or(g.isTall()).and(g.members()).inLanes())
 		})
-		eachIfAny(without(frames, load(others)), func(f frame) { planSplice(f, f.passOver(others)) })
+		// These would be one long chain of loads.
+		for _, step := range []func(frame, label){findAddition, countCopies, fitSplice} {
+			eachIfAny(without(frames, load(others)), func(f frame) { step(f, f.passOver(others)) })
+		}
 		eachIfAny(without(frames, load(others)), writeSplice)
 		result("hooked").set(flagged(without(frames, load(others))))
 	})
 }
 
-func spliceOf(f frame) place { return f.pointee("path", "adjacency.Push").field("Splice").follow() }
+func spliceOf(f frame) place {
+	return load(f.at("splices").field("of")).memory().as("adjacency.Splice")
+}
 
 func receivedBlock(f frame, top register) vector {
 	return loadVector(entryAt(top, f.load("interim.place")).bytes(-32, 32))
 }
 
-// planSplice fills in the frame's splice but for at, and its body and size. It flags the frame if it has hooks.
-func planSplice(f frame, other label) {
-	path, top := spliceOf(f), f.load("interim.node")
-	other.when(path.field("Frame.Words"), over, named("adjacency.BlockWords"))
-
+func findAddition(f frame, other label) {
 	s := f.at("splices").held()
-	kind := findRivals(f, path, receivedBlock(f, top))
+	path := load(s.field("of")).memory().as("adjacency.Splice")
+	kind := findRivals(f, path, receivedBlock(f, f.load("interim.node")))
 	other.when(kind, atLeast, load(path.field("Kinds")))
 	s.field("kind").set(kind.add(load(s.field("firstAddition"))))
-	added := path.field("Additions").follow().after(kind).held()
-	count := load(added.field("Count"))
+	s.field("added").set(path.field("Additions").follow().after(kind).held().base())
+}
+
+// countCopies leaves the number of entries to push in interim.page, and flags the frame if it has hooks.
+func countCopies(f frame, other label) {
+	s := f.at("splices").held()
+	path, added := load(s.field("of")).memory().as("adjacency.Splice"), load(s.field("added")).memory().as("adjacency.Addition")
+	count, words := load(added.field("Count")), load(path.field("Frame.Words"))
+	other.when(words, over, named("adjacency.BlockWords"))
 	copies := load(path.field("Copies").index(f.load("interim.page").plus(count, int(named("adjacency.copyDepths")))))
 	other.when(copies, equal, named("adjacency.Unplaced"))
+	s.field("copies").set(copies)
+	f.at("interim.page").set(count.add(f.at("hopByHopLength")).multiply(ones(copies)).add(words))
+	compare(added.field("Hooks").length(), imm(0))
+	f.flag(unequal)
+}
 
-	bytes := count.add(f.at("hopByHopLength")).multiply(ones(copies)).add(load(path.field("Frame.Words")))
-	other.when(load(s.field("toRead")).add(bytes), over, f.pointee("path", "adjacency.Push").field("PostStackRLD"))
-	size := f.load("interim.cell").add(bytes.shiftLeft(2))
-	other.when(size.plus(load(added.field("Header").length()), 4), over, load(unheldWays().of(f).field("MTU")))
-	body := load(top).sub(bytes)
+// fitSplice gives the frame its new body and size.
+func fitSplice(f frame, other label) {
+	s, top, entries := f.at("splices").held(), f.load("interim.node"), f.load("interim.page")
+	other.when(entries, over, load(s.field("mostEntries")))
+	size := f.load("interim.cell").add(entries.shiftLeft(2))
+	other.when(size.plus(load(s.field("headerWords")), 4), over, load(unheldWays().of(f).field("MTU")))
+	body := load(top).sub(entries)
 	other.when(body.offsetBy(-named("overshoot")), under, f.pointee("frames", "Frame").field("Buffer"))
 	f.at("payload").set(top)
 	f.at("body").set(body)
 	f.at("size").set(size)
-	s.field("added").set(added.base())
-	s.field("copies").set(copies)
-	compare(added.field("Hooks").length(), imm(0))
-	f.flag(unequal)
 }
 
 // findRivals is burst.rivals.
