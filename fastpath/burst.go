@@ -96,10 +96,10 @@ type burst struct {
 	likeness    likeness
 	splices     [width]splice
 	traits      traits
-	// merged describes the pushes whose hooks lie elsewhere than the path's.
-	merged [width]adjacency.Push
-	hooks  [width][mostMergedHooks]adjacency.Hook
-	onto   nas.Push
+	// hookings describe the pushes of the rehooked.
+	hookings [width]adjacency.Hooking
+	hooks    [width][mostMergedHooks]adjacency.Hook
+	onto     nas.Push
 	meters
 }
 
@@ -137,8 +137,8 @@ type sets struct {
 	hashed, backup set
 	// varied get another push than their way's, and hooked one whose actions have work to do. The unmetered found their meter closed.
 	varied, hooked, unmetered set
-	// tunnelled got a path over labels, and the spliced by its Splice.
-	tunnelled, spliced set
+	// tunnelled got a path over labels, and the spliced by its Splice. The hooks of the rehooked lie elsewhere than the path's.
+	tunnelled, spliced, rehooked set
 
 	// The summed have so many bytes.
 	summed      set

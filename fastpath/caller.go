@@ -16,14 +16,11 @@ func frameOf(site *datapath.Site) int { return int(site.Packet & 63) }
 func (b *burst) running(i int) dueSubStack { return b.due[b.layer][b.describer(i)] }
 
 func (c caller) Stack(site *datapath.Site) nas.Stack {
-	switch i := frameOf(site); {
-	case !site.Pushing:
+	i := frameOf(site)
+	if !site.Pushing {
 		return c.entries(i)
-	case c.tunnelled.has(i):
-		return c.body[i].words(int(c.push(i).Depth) + int(c.beneath[i]))
-	default:
-		return c.body[i].words(int(c.push(i).Depth))
 	}
+	return c.body[i].words(int(c.hooking(i).Depth) + int(c.beneathPush(i)))
 }
 
 func (c caller) InPort(site *datapath.Site) (uint16, bool) { return uint16(c.in[frameOf(site)]), true }

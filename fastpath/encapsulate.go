@@ -1,9 +1,27 @@
 package fastpath
 
 import (
+	"unsafe"
+
 	"github.com/mna-lsr/mna-lsr/internal/adjacency"
 	"github.com/mna-lsr/mna-lsr/roles"
 )
+
+// hooking describes a frame's push: by its path, unless that went over labels in some other shape.
+func (b *burst) hooking(i int) *adjacency.Hooking {
+	found := b.path[i&63] + address(unsafe.Offsetof(adjacency.Push{}.Hooking))
+	if own := addressOf(&b.hookings[i&63]); b.rehooked.has(i) {
+		found = own
+	}
+	return (*adjacency.Hooking)(found.pointer())
+}
+
+// beneathPush counts the entries that a frame's path went over.
+func (b *burst) beneathPush(i int) uint32 { return b.beneath[i&63] * uint32(b.tunnelled>>(i&63)&1) }
+
+func (b *burst) rehook(i int, hooking adjacency.Hooking) {
+	b.hookings[i&63], b.hooked, b.rehooked = hooking, b.hooked|only(i), b.rehooked|only(i)
+}
 
 // encapsulate calls, in rounds, the actions that have work to do as they are pushed.
 func (b *burst) encapsulate() {
@@ -16,7 +34,7 @@ func (b *burst) encapsulate() {
 		// The frame has been counted as received, and its actions see it as it will leave.
 		i := frames.first()
 		b.length[i] = uint32(b.sentLength(i, int(b.size[i])))
-		copied |= frames.lowest().when(b.push(i).Copies > 1)
+		copied |= frames.lowest().when(b.hooking(i).Copies > 1)
 	}
 	for round, frames := 0, b.hooked; frames != 0; round, frames = round+1, frames&b.live {
 		var calling, witnessing set
@@ -32,11 +50,11 @@ func (b *burst) encapsulate() {
 func (b *burst) takeHooks(frames set, round int) (calling, witnessing, more set) {
 	for ; frames != 0; frames = frames.rest() {
 		i, bit := frames.firstAtOnce(), frames.lowest()
-		path := b.push(i)
+		path := b.hooking(i)
 		hooks := path.Hooks
 		hook, action := &hooks[round], &b.steps[i]
 		format := roles.Format(1) << (hook.Format & 3)
-		action.first, action.code, action.format, action.scope = b.body[i].word(path.Place(hook)), hook.Code, format, hook.Scope
+		action.first, action.code, action.format, action.scope = b.body[i].word(path.Place(hook, b.beneathPush(i))), hook.Code, format, hook.Scope
 		action.words, action.inFormatB = hook.Words, hook.InFormatB
 		more |= bit.when(round+1 < len(hooks))
 		calling |= bit.when(b.hookFormats[hook.Code&511]&format != 0)
@@ -47,6 +65,6 @@ func (b *burst) takeHooks(frames set, round int) (calling, witnessing, more set)
 
 func (b *burst) syncCopies(frames set) {
 	for ; frames != 0; frames = frames.rest() {
-		adjacency.SyncCopies(b.body[frames.first()].words(int(b.push(frames.first()).Depth)))
+		adjacency.SyncCopies(b.body[frames.first()].words(int(b.hooking(frames.first()).Depth)))
 	}
 }

@@ -20,20 +20,20 @@ func (b *burst) trace(frames set, action *step) set {
 
 // tracePushed is that for the frames whose one hook is the first frame's.
 func (b *burst) tracePushed(frames set) set {
-	code := b.push(frames.first()).Hooks[0].Code
+	code := b.hooking(frames.first()).Hooks[0].Code
 	tracer := b.bound[code].tracer
 	if tracer == nil {
 		return 0
 	}
 	for rest := frames; rest != 0; rest = rest.rest() {
 		i := rest.first()
-		hop, path := &b.hops.All[i], b.push(i)
+		hop, path := &b.hops.All[i], b.hooking(i)
 		hooks := path.Hooks
 		if len(hooks) != 1 || hooks[0].Code != code || hooks[0].Format != adjacency.FormatPostStack {
 			frames &^= rest.lowest()
 			continue
 		}
-		hop.First, hop.Words = uintptr(b.body[i].word(path.Place(&hooks[0]))), hooks[0].Words
+		hop.First, hop.Words = uintptr(b.body[i].word(path.Place(&hooks[0], b.beneathPush(i)))), hooks[0].Words
 		hop.InPort, hop.OutPort, hop.OutTTL = uint16(b.in[i]), b.adjacency(i).Port, (b.body[i] + 3).byte()
 	}
 	b.hops.Pushing, b.hops.Packets, b.hops.Final = true, uint64(frames), 0

@@ -87,11 +87,7 @@ func (b *burst) openMeterOf(i int) bool {
 		added := b.splices[i].addition()
 		return b.openMeter(unsafe.Pointer(added), added.Hooks[:added.Metered], func(at int) nas.Stack { return added.Entries()[at:][:1] })
 	}
-	// A push onto a stack may have changed the frame's own.
-	path := b.adjacency(i).Push()
-	if b.varied.has(i) {
-		path = b.push(i)
-	}
+	path := b.push(i)
 	return b.openMeter(unsafe.Pointer(path.ForMeter), path.MeteredHooks(), path.Word)
 }
 

@@ -25,10 +25,10 @@ func (b *burst) pushOntoStacks(frames set) (bare set) {
 	b.hash(frames & b.traits.with(adjacency.NeedsHash))
 	laidOut, heading := frames&^(copying&^b.traits.with(adjacency.Uncopied)), b.traits.with(adjacency.Heading)
 	spliced := frames &^ laidOut & b.traits.with(adjacency.Spliced)
-	planned := frames&^laidOut&^spliced | laidOut&b.withHeaders&heading | b.mayGoUnread(laidOut&b.withHeaders&copying)
+	planned := frames&^laidOut&^spliced | laidOut&(b.withHeaders&heading|b.traits.with(adjacency.Unfit)) | b.mayGoUnread(laidOut&b.withHeaders&copying)
 	planned |= b.measureHeaders(spliced&(heading|b.withHeaders), heading)
 	planned |= b.pushSplices(spliced&^planned, heading)
-	planned |= b.pushAsLaidOut(laidOut&^planned, heading)
+	planned |= b.pushAsLaidOut(laidOut &^ planned)
 	for ; planned != 0; planned = planned.rest() {
 		if !b.pushPlanned(planned.first()) {
 			b.leave(planned.lowest())
@@ -85,41 +85,47 @@ func fits(f *Frame, way *adjacency.Adjacency, top address, size, bytes int) bool
 }
 
 // pushAsLaidOut serves the frames that change nothing of their path but S, and the place of any header. It returns the others.
-func (b *burst) pushAsLaidOut(frames, heading set) (others set) {
-	var metered, hooked set
-	for rest := frames; rest != 0; rest = rest.rest() {
-		i, bit := rest.firstAtOnce(), rest.lowest()
+func (b *burst) pushAsLaidOut(frames set) (others set) {
+	if frames == 0 {
+		return 0
+	}
+	heading := frames & b.traits.with(adjacency.Heading)
+	others = b.takeEntries(heading)
+	if frames &^= others; hasVectors && frames != 0 {
+		others |= stackToPayloadAVX2(b, frames)
+	} else {
+		others |= b.stackToPayload(frames)
+	}
+	frames &^= others
+	b.meterPaths(frames & b.traits.with(adjacency.Meterable))
+	b.pushPaths(frames)
+	var hooked set
+	for rest := frames & b.live; rest != 0; rest = rest.rest() {
+		path := b.layout(rest.first())
+		hasBottom := b.body[rest.first()].word(int(path.Words)) - 2
+		hasBottom.setByte(hasBottom.byte() &^ 1)
+		hooked |= rest.lowest().when(path.Hooked)
+	}
+	b.hooked |= hooked
+	b.addHeaders(frames & heading)
+	return others
+}
+
+// stackToPayload writes the new top of the frames that their path fits, and makes what is left a payload like any other.
+func (b *burst) stackToPayload(frames set) (others set) {
+	for ; frames != 0; frames = frames.rest() {
+		i := frames.first()
 		path := b.push(i)
 		top, size := b.rest(i)
-		header := len(path.Header)
-		if int(path.Words) != int(path.Depth)+header || path.FlowLabel || !fits(b.frames[i], b.adjacency(i), top, size+4*header, 4*int(path.Depth)) ||
-			header > 0 && int(path.Words)+int(b.beneath[i]) > path.PostStackRLD {
-			others |= bit
+		if size > int(b.adjacency(i).Room) {
+			others |= frames.lowest()
 			continue
 		}
 		under := b.newTop(i, top.entry())
 		top.setEntry(under)
-		// What is left is a payload like any other.
 		b.setPayload(i, top, size, under&nas.MaskTCTTL)
-		b.out[i], metered = path.LastLabel, metered|bit.when(path.ForMeter != nil)
+		// A meter counts the header too.
+		b.out[i], b.total[i] = path.LastLabel, uint32(size+4*len(path.Header))
 	}
-	frames &^= others
-	b.meterPaths(metered)
-	b.pushPaths(frames)
-	for rest := frames & b.live; rest != 0; rest = rest.rest() {
-		i := rest.first()
-		last := b.body[i].word(int(b.push(i).Depth) - 1)
-		last.setEntry(last.entry() &^ bottom)
-		hooked |= rest.lowest().when(b.layout(i).Hooked)
-	}
-	b.hooked |= hooked
-	b.sinkHeaders(frames & b.live & heading)
 	return others
-}
-
-// rehook gives a frame hooks that lie elsewhere than its path's, among so many pushed entries.
-func (b *burst) rehook(i int, hooks []adjacency.Hook, at [2]uint16, depth uint16, copies uint8) {
-	merged := &b.merged[i&63]
-	merged.Hooks, merged.HooksAt, merged.Depth, merged.Copies = hooks, at, depth, copies
-	b.path[i&63], b.hooked = addressOf(merged), b.hooked|only(i).when(len(hooks) > 0)
 }

@@ -15,24 +15,48 @@ func (b *burst) mayGoUnread(frames set) (unread set) {
 	return unread
 }
 
+// mostMoved is what may be written past a payload that makes way for a header.
+const mostMoved = 64
+
+// lacksRoomForHeader reports whether a frame's payload could not make way for so many words.
+func lacksRoomForHeader(f *Frame, words int) bool {
+	return int(f.Offset)+int(f.Length)+4*words+mostMoved > int(f.Capacity)
+}
+
+// takeEntries has frames with no header get their path's entries alone, for its header to follow.
+// It returns those that are short of room for that, or of nodes that read it.
+func (b *burst) takeEntries(frames set) (others set) {
+	for ; frames != 0; frames = frames.rest() {
+		i := frames.firstAtOnce()
+		path := b.push(i)
+		if f, words := b.frames[i], len(path.Header); int32(path.Words)+int32(b.beneath[i]) > path.PostStackRLD || lacksRoomForHeader(f, words) ||
+			int(b.body[i].word(int(b.cut[i]))-address(f.Buffer)) < 4*(int(path.Words)-words)+overshoot {
+			others |= frames.lowest()
+			continue
+		}
+		b.path[i] = addressOf(path.Headless)
+	}
+	return others
+}
+
 // measureHeaders readies the splices of frames that have headers, or whose path is heading: it has one.
 // It returns those that would get a header behind another, for the plan to place, and those short of room for it.
 func (b *burst) measureHeaders(frames, heading set) (others set) {
 	for rest := frames &^ b.withHeaders; rest != 0; rest = rest.rest() {
 		i := rest.firstAtOnce()
-		path, f := b.push(i), b.frames[i]
+		path := b.push(i)
 		words := len(path.Header)
-		b.splices[i].splicing = splicing{mostEntries: uint32(max(path.PostStackRLD-int(b.beneath[i])-words, 0)), headerWords: uint16(words)}
-		others |= rest.lowest().when(int(f.Offset)+int(f.Length)+4*words+mostPadding > int(f.Capacity))
+		b.splices[i].splicing = splicing{mostEntries: uint32(max(int(path.PostStackRLD)-int(b.beneath[i])-words, 0)), headerWords: uint16(words)}
+		others |= rest.lowest().when(lacksRoomForHeader(b.frames[i], words))
 	}
 	for rest := frames & b.withHeaders; rest != 0; rest = rest.rest() {
 		i := rest.firstAtOnce()
-		b.splices[i].mostEntries = uint32(max(b.push(i).PostStackRLD-int(b.beneath[i])-int(b.headersOf(i).lastHeaderEnd()), 0))
+		b.splices[i].mostEntries = uint32(max(int(b.push(i).PostStackRLD)-int(b.beneath[i])-int(b.headersOf(i).lastHeaderEnd()), 0))
 	}
 	for rest := frames & b.withHeaders & heading; rest != 0; rest = rest.rest() {
 		i := rest.firstAtOnce()
-		b.splices[i].firstAddition = uint16(b.push(i).Splice.Kinds)
-		others |= rest.lowest().when(!b.hasPostActions(i, b.push(i).Shared))
+		b.splices[i].firstAddition = uint16(b.push(i).SharedAt)
+		others |= rest.lowest().when(!b.hasPostActions(i, b.push(i).Shared()))
 	}
 	return others
 }
@@ -57,23 +81,14 @@ func (b *burst) hasPostActions(i int, opcodes []uint8) bool {
 	return len(opcodes) > 0
 }
 
-// sinkHeaders has the stack that a frame came with change places with the header that was pushed over it.
-func (b *burst) sinkHeaders(frames set) {
-	for ; frames != 0; frames = frames.rest() {
-		i := frames.firstAtOnce()
-		path, beneath := b.push(i), int(b.beneath[i])
-		top := b.body[i].word(int(path.Depth))
-		copy(top.words(beneath), top.word(len(path.Header)).words(beneath))
-		copy(top.word(beneath).words(len(path.Header)), path.Header)
-		b.rehook(i, path.Hooks, [2]uint16{1: uint16(beneath)}, path.Depth, path.Copies)
-	}
-}
-
-// addHeaders writes what their Addition has after the stacks of spliced frames. The stack makes way, or else the payload.
+// addHeaders writes their path's after the stacks of frames that had none. The stack makes way, or else the payload.
 func (b *burst) addHeaders(frames set) {
+	if hasVectors && frames != 0 {
+		frames = addHeadersAVX2(b, frames)
+	}
 	for ; frames != 0; frames = frames.rest() {
-		i := frames.firstAtOnce()
-		header, body := b.splices[i].addition().Header, b.body[i]
+		i := frames.first()
+		header, body := b.push(i).Header, b.body[i]
 		bytes, end := address(4*len(header)), b.payload[i].word(int(b.beneath[i]))
 		if stack := int(end - body); b.headroom(i) >= int(bytes)+adjacency.HeaderRoom {
 			copy((body - bytes).bytes(stack), body.bytes(stack))

@@ -61,6 +61,8 @@ func (b *burst) pushPlanned(i int) bool {
 		Words: words, Depth: len(onto.Entries) + below.Depth, Entries: len(onto.Entries),
 		Inherited: onto.Inherited, InheritedWords: onto.InheritedWords, Dialect: *dialect,
 	}
-	b.rehook(i, pushed.AppendHooks(b.hooks[i][:0], b.stageOf), [2]uint16{}, uint16(pushed.Entries), uint8(len(path.Labels)))
+	if hooks := pushed.AppendHooks(b.hooks[i][:0], b.stageOf); len(hooks) > 0 {
+		b.rehook(i, adjacency.Hooking{Hooks: hooks, HooksAt: [2]uint16{1: -uint16(below.Depth)}, Depth: uint16(pushed.Entries), Copies: uint8(len(path.Labels))})
+	}
 	return true
 }

@@ -54,7 +54,7 @@ func (b *burst) pushSplices(frames, heading set) (unplaced set) {
 			}
 		}
 		depth := uint16((b.payload[i] - b.body[i]) / 4)
-		b.rehook(i, hooks, [2]uint16{s.at, depth + uint16(b.beneath[i])}, depth, uint8(set(s.copies).count()))
+		b.rehook(i, adjacency.Hooking{Hooks: hooks, HooksAt: [2]uint16{s.at, depth}, Depth: depth, Copies: uint8(set(s.copies).count())})
 	}
 	return unplaced
 }

@@ -136,6 +136,12 @@ func sieveAVX2(b *burst, frames set, sieve *policy.Sieve) (matched set)
 //go:noescape
 func locateHopByHopAVX2(b *burst, frames set) (tall, found set)
 
+//go:noescape
+func stackToPayloadAVX2(b *burst, frames set) (others set)
+
+//go:noescape
+func addHeadersAVX2(b *burst, frames set) (others set)
+
 // pushSpliceAVX2 also returns the frames whose Addition has hooks.
 //
 //go:noescape

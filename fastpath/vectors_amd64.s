@@ -6865,6 +6865,211 @@ joined2:
 	VZEROUPPER
 	RET
 
+// func stackToPayloadAVX2(b *burst, frames set) (others set)
+TEXT ·stackToPayloadAVX2(SB), NOSPLIT, $0-24
+	MOVQ b+0(FP), AX
+	MOVQ $0, others+16(FP)
+	CMPB ·hasWideVectors+0(SB), $0
+	JEQ  narrow1
+	MOVQ frames+8(FP), CX
+
+group3:
+	TZCNTQ        CX, DX
+	ANDQ          $-16, DX
+	VMOVDQU32     burst_packets+packets_cut+0(AX)(DX*4), Z0
+	VPSLLD        $2, Z0, Z0
+	VPMOVZXDQ     Y0, Z1
+	VEXTRACTI64X4 $1, Z0, Y2
+	VPMOVZXDQ     Y2, Z2
+	VPADDQ        burst_packets+packets_body+0(AX)(DX*8), Z1, Z1
+	VPADDQ        burst_packets+packets_body+64(AX)(DX*8), Z2, Z2
+	VMOVDQU32     burst_packets+packets_size+0(AX)(DX*4), Z3
+	VPSUBD        Z0, Z3, Z0
+	VMOVDQU32     Z1, burst_interim+interim_node+0(AX)(DX*8)
+	VMOVDQU32     Z2, burst_interim+interim_node+64(AX)(DX*8)
+	VMOVDQU32     Z0, burst_interim+interim_cell+0(AX)(DX*4)
+	VMOVDQU32     burst_packets+packets_handling+0(AX)(DX*4), Z0
+	VPANDD.BCST   constant26<>+0(SB), Z0, Z0
+	VPCMPEQD.BCST constant18<>+0(SB), Z0, K1
+	VMOVDQU32     burst_packets+packets_handling+0(AX)(DX*4), Z0
+	VPSRLD        $8, Z0, Z0
+	VPERMD        burst_compiled+compiled_pipeTTL+0(AX), Z0, Z0
+	VPCMPGTD.BCST constant12<>+0(SB), Z0, K2
+	VPMOVM2D      K2, Z1
+	VPORD.BCST    constant73<>+0(SB), Z1, Z1
+	VPBROADCASTD  constant74<>+0(SB), Z2
+	VPBLENDMD     Z2, Z1, K1, Z1
+	VMOVDQU32     burst_packets+packets_out+0(AX)(DX*4), Z2
+	VPSLLD        $12, Z2, Z2
+	VMOVDQU32     burst_packets+packets_incoming+0(AX)(DX*4), Z3
+	VPSUBD.BCST   constant18<>+0(SB), Z3, Z3
+	VPANDD.BCST   constant75<>+0(SB), Z3, Z3
+	VPORD         Z3, Z2, Z2
+	VPANDND       Z2, Z1, Z2
+	VPSHUFB       constant5<>+0(SB), Z1, Z1
+	VMOVDQU32     Z1, burst_interim+interim_unchanged+0(AX)(DX*4)
+	VPSHUFB       constant5<>+0(SB), Z2, Z1
+	VMOVDQU32     Z1, burst_interim+interim_given+0(AX)(DX*4)
+	VPSLLD        $24, Z0, Z0
+	VMOVDQU32     Z0, burst_interim+interim_piped+0(AX)(DX*4)
+	MOVQ          $-65536, BX
+	SHLXQ         DX, BX, DX
+	ANDQ          DX, CX
+	JNE           group3
+	JMP           joined2
+
+narrow1:
+	MOVQ frames+8(FP), CX
+
+group4:
+	TZCNTQ       CX, DX
+	ANDQ         $-8, DX
+	VMOVDQU      burst_packets+packets_cut+0(AX)(DX*4), Y0
+	VPSLLD       $2, Y0, Y0
+	VPMOVZXDQ    X0, Y1
+	VEXTRACTI128 $1, Y0, X2
+	VPMOVZXDQ    X2, Y2
+	VPADDQ       burst_packets+packets_body+0(AX)(DX*8), Y1, Y1
+	VPADDQ       burst_packets+packets_body+32(AX)(DX*8), Y2, Y2
+	VMOVDQU      burst_packets+packets_size+0(AX)(DX*4), Y3
+	VPSUBD       Y0, Y3, Y0
+	VMOVDQU      Y1, burst_interim+interim_node+0(AX)(DX*8)
+	VMOVDQU      Y2, burst_interim+interim_node+32(AX)(DX*8)
+	VMOVDQU      Y0, burst_interim+interim_cell+0(AX)(DX*4)
+	VMOVDQU      burst_packets+packets_handling+0(AX)(DX*4), Y0
+	VPAND        constant26<>+0(SB), Y0, Y0
+	VPCMPEQD     constant18<>+0(SB), Y0, Y0
+	VMOVDQU      burst_packets+packets_handling+0(AX)(DX*4), Y1
+	VPSRLD       $8, Y1, Y1
+	VPERMD       burst_compiled+compiled_pipeTTL+0(AX), Y1, Y1
+	VPCMPGTD     constant12<>+0(SB), Y1, Y2
+	VPOR         constant73<>+0(SB), Y2, Y2
+	VBLENDVPS    Y0, constant74<>+0(SB), Y2, Y0
+	VMOVDQU      burst_packets+packets_out+0(AX)(DX*4), Y2
+	VPSLLD       $12, Y2, Y2
+	VMOVDQU      burst_packets+packets_incoming+0(AX)(DX*4), Y3
+	VPSUBD       constant18<>+0(SB), Y3, Y3
+	VPAND        constant75<>+0(SB), Y3, Y3
+	VPOR         Y3, Y2, Y2
+	VPANDN       Y2, Y0, Y2
+	VPSHUFB      constant19<>+0(SB), Y0, Y0
+	VMOVDQU      Y0, burst_interim+interim_unchanged+0(AX)(DX*4)
+	VPSHUFB      constant19<>+0(SB), Y2, Y0
+	VMOVDQU      Y0, burst_interim+interim_given+0(AX)(DX*4)
+	VPSLLD       $24, Y1, Y0
+	VMOVDQU      Y0, burst_interim+interim_piped+0(AX)(DX*4)
+	MOVQ         $-256, BX
+	SHLXQ        DX, BX, DX
+	ANDQ         DX, CX
+	JNE          group4
+
+joined2:
+	MOVQ frames+8(FP), CX
+
+frame6:
+	TZCNTQ  CX, DX
+	MOVQ    burst_packets+packets_path+0(AX)(DX*8), BX
+	MOVQ    burst_interim+interim_node+0(AX)(DX*8), SI
+	MOVL    burst_interim+interim_cell+0(AX)(DX*4), DI
+	MOVL    burst_packets+packets_way+0(AX)(DX*4), R8
+	ADDQ    burst_ways+0(AX), R8
+	MOVWLZX 44(R8), R8
+	CMPQ    DI, R8
+	JHI     other7
+	MOVL    (SI), R8
+	ANDL    burst_interim+interim_unchanged+0(AX)(DX*4), R8
+	ORL     burst_interim+interim_given+0(AX)(DX*4), R8
+	MOVL    R8, (SI)
+	ANDL    $0xff0e0000, R8
+	MOVBEL  R8, burst_packets+packets_stamp+0(AX)(DX*4)
+	MOVQ    SI, burst_packets+packets_body+0(AX)(DX*8)
+	MOVQ    SI, burst_packets+packets_payload+0(AX)(DX*8)
+	MOVL    DI, burst_packets+packets_size+0(AX)(DX*4)
+	MOVQ    80(BX), SI
+	LEAQ    (DI)(SI*4), SI
+	MOVL    SI, burst_packets+packets_total+0(AX)(DX*4)
+	MOVL    100(BX), BX
+	MOVL    BX, burst_packets+packets_out+0(AX)(DX*4)
+
+next5:
+	BLSRQ CX, CX
+	JNE   frame6
+	VZEROUPPER
+	RET
+
+other7:
+	BLSIQ CX, DX
+	ORQ   DX, others+16(FP)
+	JMP   next5
+
+// func addHeadersAVX2(b *burst, frames set) (others set)
+TEXT ·addHeadersAVX2(SB), NOSPLIT, $0-24
+	MOVQ b+0(FP), AX
+	MOVQ $0, others+16(FP)
+	MOVQ frames+8(FP), CX
+
+frame2:
+	TZCNTQ  CX, DX
+	MOVQ    burst_packets+packets_path+0(AX)(DX*8), BX
+	MOVQ    burst_packets+packets_body+0(AX)(DX*8), SI
+	MOVQ    burst_packets+packets_payload+0(AX)(DX*8), DI
+	MOVL    burst_packets+packets_beneath+0(AX)(DX*4), R8
+	LEAQ    (DI)(R8*4), DI
+	MOVQ    80(BX), R8
+	SHLQ    $2, R8
+	VMOVDQU -64(DI), Y0
+	VMOVDQU -32(DI), Y1
+	VMOVDQU (DI), Y2
+	VMOVDQU 32(DI), Y3
+	MOVQ    DI, R9
+	SUBQ    SI, R9
+	MOVQ    R8, R10
+	MOVQ    R9, R11
+	LEAQ    -64(DI), R12
+	MOVL    burst_packets+packets_size+0(AX)(DX*4), R13
+	SUBQ    R9, R13
+	LEAQ    -32(SI), R9
+	CMPQ    R9, R12
+	CMOVQCS R9, R12
+	SUBQ    R8, R12
+	MOVQ    burst_frames+0(AX)(DX*8), R9
+	CMPQ    R12, (R9)
+	CMOVQCS R13, R11
+	MOVQ    $0, R9
+	CMOVQCS R9, R10
+	CMPQ    R11, $64
+	JHI     other3
+	ADDL    R8, burst_packets+packets_size+0(AX)(DX*4)
+	SUBQ    R10, burst_packets+packets_payload+0(AX)(DX*8)
+	SUBQ    R10, SI
+	MOVQ    SI, burst_packets+packets_body+0(AX)(DX*8)
+	MOVQ    72(BX), DX
+	MOVQ    $0, BX
+	SUBQ    R10, DI
+
+block4:
+	VMOVDQU (DX)(BX*1), Y4
+	VMOVDQU Y4, (DI)(BX*1)
+	ADDQ    $32, BX
+	CMPQ    BX, R8
+	JCS     block4
+	VMOVDQU Y0, -64(DI)
+	VMOVDQU Y1, -32(DI)
+	ADDQ    R8, DI
+	VMOVDQU Y2, (DI)
+	VMOVDQU Y3, 32(DI)
+
+next1:
+	BLSRQ CX, CX
+	JNE   frame2
+	VZEROUPPER
+	RET
+
+other3:
+	BLSIQ CX, DX
+	ORQ   DX, others+16(FP)
+	JMP   next1
+
 // func pushOntoStacksAVX2(b *burst, frames set) (others set, bare set)
 TEXT ·pushOntoStacksAVX2(SB), NOSPLIT, $0-32
 	MOVQ b+0(FP), AX
@@ -7044,7 +7249,7 @@ frame11:
 	MOVL    burst_packets+packets_way+0(AX)(SI*4), DI
 	ADDQ    DX, DI
 	MOVQ    56(DI), DI
-	MOVQ    80(DI), DI
+	MOVQ    208(DI), DI
 	MOVL    burst_interim+interim_page+0(AX)(SI*4), R8
 	MOVBLZX (DI)(R8*1), DI
 	MOVL    DI, burst_interim+interim_page+0(AX)(SI*4)
@@ -7432,7 +7637,7 @@ frame7:
 	ADDQ         DI, DX
 	MOVB         DL, splice_kind+0(BX)
 	MOVQ         40(SI), SI
-	IMUL3Q       $12, DX, DX
+	RORXQ        $60, DX, DX
 	LEAQ         (SI)(DX*8), DX
 	MOVQ         DX, splice_added+0(BX)
 

@@ -12,7 +12,7 @@ const hasVectors = false
 
 // Only code under hasVectors names these, and the compiler drops that.
 var (
-	withShapeAVX2, findDueAVX2, exposeAVX2, checkIPv6AVX2, takeRoutesAVX2, takeSharesAVX2, pushPathsAVX2,
+	withShapeAVX2, findDueAVX2, exposeAVX2, checkIPv6AVX2, takeRoutesAVX2, takeSharesAVX2, pushPathsAVX2, stackToPayloadAVX2, addHeadersAVX2,
 	hashIPv4AVX2, hashIPv6AVX2, hashLabelledAVX2 func(*burst, set) set
 
 	scanStacksAVX2, walkAVX2, terminateAVX2, checkIPv4AVX2, locateHopByHopAVX2, swapOrPopAVX2, pushOntoStacksAVX2,

@@ -19,10 +19,10 @@ type Addition struct {
 	// and where it Spreads, the EntropyBits into SpreadAt.
 	Metered, MarksAt, SpreadAt uint8
 	Spreads                    bool
-	// Hooks count their At from the first of those entries, or from the start of the Header.
+	// Hooks count their At from the first of those entries, or from the bottom of the stack.
 	Hooks []Hook
-	// Header is the path's, for a packet with none.
-	Header nas.Stack
+	// firstHooks fill the second cache line.
+	firstHooks [5]Hook
 }
 
 // Merges is what a path adds to each kind of HbH sub-stack (RFC 9994 §7.1).
@@ -86,7 +86,8 @@ func (m *Merges) tabulate(p *Push, actions Actions) bool {
 		m.setRival(i, found)
 	}
 	m.Kinds = 1 << len(displacing)
-	m.Additions = make([]Addition, m.Kinds<<min(len(p.Shared), 1))
+	m.Additions = make([]Addition, m.Kinds<<min(p.sharedCount, 1))
+	p.SharedAt = uint8(m.Kinds)
 	for index := range m.Additions {
 		var received []nas.Spec
 		for bit, found := range displacing {
@@ -122,7 +123,7 @@ func (a *Addition) merge(had []nas.Spec, sharing bool, p *Push, actions Actions)
 	dialect, below := p.Plan.Path().Dialect, nas.Below{Depth: len(received), HbH: received}
 	if sharing {
 		var shared []nas.Spec
-		for _, opcode := range p.Shared {
+		for _, opcode := range p.Shared() {
 			shared = append(shared, nas.Spec{Opcode: opcode})
 		}
 		if below.Header, err = dialect.BuildHeader(shared...); err != nil {
@@ -140,7 +141,7 @@ func (a *Addition) merge(had []nas.Spec, sharing bool, p *Push, actions Actions)
 	}
 	const nasl = 15 << 4
 	binary.BigEndian.PutUint32(a.Sets[:], uint32(merged.At(1)&^received.FormatB()&^nasl))
-	a.Count, a.Header = uint8(copy(a.Words[BlockWords-len(added):], added)), slices.Clip(push.Headers)
+	a.Count = uint8(copy(a.Words[BlockWords-len(added):], added))
 	pushed := Pushed{
 		Words: slices.Concat(push.Entries, push.Headers), Depth: len(push.Entries), Entries: len(push.Entries),
 		Inherited: push.Inherited, InheritedWords: push.InheritedWords, Dialect: dialect,
@@ -160,7 +161,7 @@ func firstHopByHop(entries nas.Stack) (int, nas.Stack) {
 
 // takeHooks takes the index of the first added entry.
 func (a *Addition) takeHooks(pushed *Pushed, first int, actions Actions) {
-	a.Hooks = pushed.AppendHooks(nil, actions.StageOf)
+	a.Hooks = pushed.AppendHooks(a.firstHooks[:0], actions.StageOf)
 	for i := range a.Hooks {
 		if hook := &a.Hooks[i]; hook.Format == FormatPostStack {
 			hook.At -= uint16(pushed.Depth)

@@ -133,3 +133,15 @@ func layOut(words nas.Stack, takes []Fill) Layout {
 	}
 	return l
 }
+
+// first returns the layout of so many of the words.
+func (l *Layout) first(count int) Layout {
+	words, takes := make(nas.Stack, count), make([]Fill, count)
+	for i := range count {
+		block, at := l.place(i)
+		words[i], takes[i] = block.Words[at], block.Takes[at]
+	}
+	cut := layOut(words, takes)
+	cut.Hashed, cut.Hooked = l.Hashed, l.Hooked
+	return cut
+}

@@ -34,6 +34,23 @@ type Hook struct {
 	Stage uint8
 }
 
+// Hooking is what the calls of a push's actions need of it.
+type Hooking struct {
+	// Hooks are in running order, and count their At from HooksAt: the second if they are post-stack.
+	// Those lie further down by any entries that the push went over.
+	Hooks   []Hook
+	HooksAt [2]uint16
+	// Depth counts the pushed stack entries, and Copies the HbH sub-stacks among them.
+	Depth  uint16
+	Copies uint8
+}
+
+// Place returns the index of one of the Hooks from the top of the stack.
+func (h *Hooking) Place(hook *Hook, beneath uint32) int {
+	postStack := (hook.Format + 1) / (FormatPostStack + 1) & 1
+	return int(h.HooksAt[postStack] + hook.At + uint16(beneath)*uint16(postStack))
+}
+
 // StageOf gives the roles.Stage of the action with a roles.Code, and false for one that is no Encapsulator.
 type StageOf func(code uint16) (stage uint8, hooked bool)
 

@@ -77,6 +77,7 @@ func (p *Push) AllowMeter(actions Actions) {
 		}
 	}
 	rest.Layout, rest.Hooks = layOut(words, takes), p.Hooks[count:]
+	p.Traits |= Meterable
 	rest.Hashed, rest.Hooked, p.ForMeter = p.Hashed || p.spreads, len(rest.Hooks) > 0, &rest
 }
 

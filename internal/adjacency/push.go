@@ -15,37 +15,37 @@ type Push struct {
 	ForMeter *Push
 	// Splice is set where the path can go over an HbH sub-stack without the plan.
 	Splice *Splice
-	Traits Traits
+	// Header has the words of the path's post-stack headers, as they go onto a packet with none.
+	Header nas.Stack
+	// PostStackRLD is the Plan's.
+	PostStackRLD int32
+	// LastLabel is the last segment's, which lies at the index LastAt.
+	LastLabel uint32
+	LastAt    uint16
+	Traits    Traits
+	// SharedAt is the index of the first Addition for a packet with the Shared opcodes.
+	SharedAt, sharedCount uint8
+	shared                [3]uint8
+	Hooking
+	// Headless is a path with a Header as it goes over labels: its Layout has only the entries.
+	Headless *Push
+	// firstHooks lie beside their slice.
+	firstHooks [4]Hook
 	// spreads says that ForMeter has EntropyBits.
 	spreads bool
-	// Depth counts the stack entries among the words.
-	Depth uint16
-	// Copies counts the HbH sub-stacks, each of which has ownHopByHop entries.
-	Copies, ownHopByHop uint8
-	copied              *copyTable
+	// ownHopByHop counts the entries of each of the Copies.
+	ownHopByHop uint8
 	// MSD is the most entries that may be pushed.
-	MSD int
-	// PostStackRLD is the Plan's.
-	PostStackRLD int
-	// Hooks are in running order, and count their At from HooksAt: the second if they are post-stack. The first few lie beside them.
-	Hooks      []Hook
-	HooksAt    [2]uint16
-	firstHooks [4]Hook
+	MSD    int
+	copied *copyTable
 	// Labels are those of the segments.
 	Labels []nas.Entry
 	// Entropy has the indexes of the entropy labels and of the flow label.
 	Entropy []uint16
-	// LastLabel is the last segment's, which lies at the index LastAt.
-	LastLabel uint32
-	LastAt    uint16
 	// Bare says that there is nothing but labels and entropy pairs.
 	Bare      bool
 	FlowLabel bool
 	Plan      *nas.Plan
-	// Header has the words of the path's post-stack headers, as they go onto a packet with none.
-	Header nas.Stack
-	// Shared has the opcodes of the HbH one, if a packet that has them all gets none.
-	Shared []uint8
 	// codes are those of all the actions.
 	codes []uint16
 }
@@ -58,9 +58,12 @@ const (
 	NeedsHash Traits = 1 << iota
 	// Uncopied goes over an HbH sub-stack as over any other entries.
 	Uncopied
-	// Spliced has a Splice, and Heading a Header.
+	// Spliced has a Splice, Heading a Header, and Meterable a ForMeter.
 	Spliced
+	Meterable
 	Heading
+	// Unfit has what only the bottom of a stack can: a flow label or a control word.
+	Unfit
 )
 
 func (t *Traits) set(trait Traits, on bool) {
@@ -72,7 +75,7 @@ func (t *Traits) set(trait Traits, on bool) {
 // NewPush lays out a plan.
 func NewPush(plan *nas.Plan, stageOf StageOf) *Push {
 	path := plan.Path()
-	p := &Push{Plan: plan, Depth: uint16(plan.Depth()), FlowLabel: path.FlowLabel, MSD: path.MSD, PostStackRLD: plan.PostStackRLD(), copied: &noCopies}
+	p := &Push{Plan: plan, Hooking: Hooking{Depth: uint16(plan.Depth())}, FlowLabel: path.FlowLabel, MSD: path.MSD, PostStackRLD: int32(plan.PostStackRLD()), copied: &noCopies}
 	p.Bare = plan.Words() == plan.Depth() && !p.FlowLabel
 	if p.MSD == 0 {
 		p.MSD = 1 << 16
@@ -105,25 +108,26 @@ func NewPush(plan *nas.Plan, stageOf StageOf) *Push {
 		return stageOf(code)
 	})
 	p.Hashed, p.Hooked = len(p.Entropy) > 0, len(p.Hooks) > 0
+	p.Traits.set(Unfit, path.FlowLabel || path.ControlWord)
 	if p.Traits.set(NeedsHash, p.Hashed || p.Hooked); plan.HasHeaders() && !path.ControlWord {
-		p.Header, p.Shared, p.Traits = words[p.Depth:], sharedOpcodes(path.HbH.PostStack), p.Traits|Heading
+		// The assembly reads whole blocks.
+		p.Header, p.Traits = slices.Grow(words[p.Depth:], BlockWords), p.Traits|Heading
+		p.share(path.HbH.PostStack)
 	}
 	return p
 }
 
-func sharedOpcodes(specs []nas.Spec) (opcodes []uint8) {
-	for _, spec := range specs {
-		if opcodes = append(opcodes, spec.Opcode); spec.KeepOnMerge {
-			return nil
-		}
+func (p *Push) share(specs []nas.Spec) {
+	if len(specs) > len(p.shared) || slices.ContainsFunc(specs, func(s nas.Spec) bool { return s.KeepOnMerge }) {
+		return
 	}
-	return opcodes
+	for _, spec := range specs {
+		p.shared[p.sharedCount], p.sharedCount = spec.Opcode, p.sharedCount+1
+	}
 }
 
-// Place returns the index of one of the Hooks from the top of the stack.
-func (p *Push) Place(hook *Hook) int {
-	return int(p.HooksAt[(hook.Format+1)/(FormatPostStack+1)&1] + hook.At)
-}
+// Shared returns the opcodes in the header of the HbH sub-stack, if a packet that has them all gets none.
+func (p *Push) Shared() []uint8 { return p.shared[:p.sharedCount] }
 
 const (
 	copyDepths  = 8
@@ -159,7 +163,7 @@ func (p *Push) tabulateCopies() {
 // ReadsHeaders reports whether the nodes of a path with no header of its own are sure to read
 // so many words under it, even if each label gets a copy of an HbH sub-stack of the given size.
 func (p *Push) ReadsHeaders(words, size int) bool {
-	return int(p.Depth)+len(p.Labels)*(size+int(p.ownHopByHop))+words <= p.PostStackRLD
+	return int(p.Depth)+len(p.Labels)*(size+int(p.ownHopByHop))+words <= int(p.PostStackRLD)
 }
 
 // MayHold reports whether a label is among the segments' or special. It leaves out those that come of a hash.

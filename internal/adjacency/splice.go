@@ -24,7 +24,10 @@ const mostSplicedLabels = 7
 // AllowSplice is for a new Push that may go over labels. It gets a Splice if that can spare the plan.
 func (p *Push) AllowSplice(actions Actions) {
 	path := p.Plan.Path()
-	if p.Traits&Uncopied != 0 || int(p.Words) != int(p.Depth)+len(p.Header) || p.FlowLabel || len(path.I2E.InStack)+len(path.I2E.PostStack) > 0 ||
+	if p.Traits&Heading != 0 {
+		p.Headless = p.withoutHeader()
+	}
+	if p.Traits&(Uncopied|Unfit) != 0 || len(path.I2E.InStack)+len(path.I2E.PostStack) > 0 ||
 		path.Move > 0 || len(p.Labels) > mostSplicedLabels ||
 		slices.ContainsFunc(path.Segments, func(s nas.Segment) bool { return len(s.Select.PostStack) > 0 }) ||
 		slices.ContainsFunc(p.Hooks, func(h Hook) bool { return h.Scope != nas.HbH }) {
@@ -35,6 +38,14 @@ func (p *Push) AllowSplice(actions Actions) {
 		s.tabulateCopies(p)
 		p.Splice, p.Traits = s, p.Traits|Spliced
 	}
+}
+
+func (p *Push) withoutHeader() *Push {
+	headless := *p
+	if headless.Layout = p.Layout.first(int(p.Depth)); p.ForMeter != nil {
+		headless.ForMeter = p.ForMeter.withoutHeader()
+	}
+	return &headless
 }
 
 func (s *Splice) tabulateCopies(p *Push) {

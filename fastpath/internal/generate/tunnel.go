@@ -16,6 +16,29 @@ func tunnelRoutines() {
 		result("found").set(found.and(frames).remove(tall))
 	})
 
+	routine("stackToPayload", func() {
+		others := emptyResult("others")
+		eachGroup(parameter("frames"), describeTops)
+		each(parameter("frames"), func(f frame) {
+			other, path, top, size := f.passOver(others), f.pointee("path", "adjacency.Push"), f.load("interim.node"), f.load("interim.cell")
+			other.when(size, over, load(unheldWays().of(f).field("Room")))
+			entry := newTop(f, top)
+			top.memory().bytes(0, 4).set(entry)
+			f.at("stamp").setBigEndian(entry.low(4).and(inMemory(named("nas.MaskTCTTL"))))
+			f.at("body").set(top)
+			f.at("payload").set(top)
+			f.at("size").set(size)
+			f.at("total").set(size.plus(load(path.field("Header").length()), 4))
+			f.at("out").set(load(path.field("LastLabel")))
+		})
+	})
+
+	// It takes a frame in which the part that moves has 64 bytes at most.
+	routine("addHeaders", func() {
+		others := emptyResult("others")
+		each(parameter("frames"), func(f frame) { addHeader(f, f.passOver(others)) })
+	})
+
 	routine("pushOntoStacks", func() {
 		frames := prepareTops()
 		prepareCopies(frames)
@@ -44,6 +67,41 @@ func tunnelRoutines() {
 			s.finish(f, way, start, length.add(size))
 		}, "way", "interim.node")
 	})
+}
+
+func addHeader(f frame, other label) {
+	path, body := f.pointee("path", "adjacency.Push"), f.load("body")
+	end, bytes := entryAt(f.load("payload"), f.load("beneath")).address(), load(path.field("Header").length()).shiftLeft(2)
+	var around [4]vector
+	for i := range around {
+		around[i] = loadVector(end.memory().bytes(32*i-64, 32))
+	}
+	// The stack rises by the header's bytes, or by none.
+	stack, rise := load(end).sub(body), load(bytes)
+	moving, lowest := load(stack), end.offsetBy(-64)
+	payload := f.load("size").sub(stack)
+	header := body.offsetBy(-named("overshoot"))
+	compare(header, lowest)
+	compare(lowest.setOn(under, header).sub(bytes), f.pointee("frames", "Frame").field("Buffer"))
+	moving.setOn(under, payload)
+	rise.setOn(under, load(imm(0)))
+	other.when(moving, over, imm(64))
+	f.at("size").add(bytes)
+	f.at("payload").sub(rise)
+	f.at("body").set(body.sub(rise))
+
+	// The last block may reach into the payload, which is written after it.
+	words, at := load(path.field("Header").bytes(0, 8)), load(imm(0))
+	end.sub(rise)
+	again := newLabel("block").here()
+	end.memory().plus(at, 1).bytes(0, 32).set(loadVector(words.memory().plus(at, 1).bytes(0, 32)))
+	again.when(at.add(imm(32)), under, bytes)
+	for i, block := range around {
+		if i == 2 {
+			end.add(bytes)
+		}
+		end.memory().bytes(32*i-64, 32).set(block)
+	}
 }
 
 // prepareCopies notes the bytes of each frame's copy in interim.page, and in interim.place where its HbH sub-stack ends.
