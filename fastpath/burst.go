@@ -137,7 +137,7 @@ type sets struct {
 	hashed, backup set
 	// varied get another push than their way's, and hooked one whose actions have work to do. The unmetered found their meter closed.
 	varied, hooked, unmetered set
-	// tunnelled got a path over labels, and the spliced by its Splice. The hooks of the rehooked lie elsewhere than the path's.
+	// The tunnelled may have entries beneath a path, which the spliced got by its Splice. The hooks of the rehooked lie elsewhere than the path's.
 	tunnelled, spliced, rehooked set
 
 	// The summed have so many bytes.
@@ -202,6 +202,9 @@ func (b *burst) process(frames []*Frame) (ruled int) {
 
 // takeInHand forgets the last frames.
 func (b *burst) takeInHand(count int) {
+	if b.tunnelled != 0 {
+		b.beneath = column[uint32]{}
+	}
 	b.sets = sets{}
 	b.live, b.node.Editing = 1<<count-1, 0
 	if b.asked {

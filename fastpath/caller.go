@@ -20,7 +20,7 @@ func (c caller) Stack(site *datapath.Site) nas.Stack {
 	if !site.Pushing {
 		return c.entries(i)
 	}
-	return c.body[i].words(int(c.hooking(i).Depth) + int(c.beneathPush(i)))
+	return c.body[i].words(int(c.hooking(i).Depth) + int(c.beneath[i]))
 }
 
 func (c caller) InPort(site *datapath.Site) (uint16, bool) { return uint16(c.in[frameOf(site)]), true }

@@ -16,13 +16,6 @@ func (b *burst) hooking(i int) *adjacency.Hooking {
 	return (*adjacency.Hooking)(found.pointer())
 }
 
-// beneathPush counts the entries that a frame's path went over.
-func (b *burst) beneathPush(i int) uint32 { return b.beneath[i&63] * uint32(b.tunnelled>>(i&63)&1) }
-
-func (b *burst) rehook(i int, hooking adjacency.Hooking) {
-	b.hookings[i&63], b.hooked, b.rehooked = hooking, b.hooked|only(i), b.rehooked|only(i)
-}
-
 // encapsulate calls, in rounds, the actions that have work to do as they are pushed.
 func (b *burst) encapsulate() {
 	if b.hooked &= b.live; b.hooked == 0 {
@@ -34,7 +27,7 @@ func (b *burst) encapsulate() {
 		// The frame has been counted as received, and its actions see it as it will leave.
 		i := frames.first()
 		b.length[i] = uint32(b.sentLength(i, int(b.size[i])))
-		copied |= frames.lowest().when(b.hooking(i).Copies > 1)
+		copied |= frames.lowest().when(b.hooking(i).HasCopies)
 	}
 	for round, frames := 0, b.hooked; frames != 0; round, frames = round+1, frames&b.live {
 		var calling, witnessing set
@@ -54,7 +47,7 @@ func (b *burst) takeHooks(frames set, round int) (calling, witnessing, more set)
 		hooks := path.Hooks
 		hook, action := &hooks[round], &b.steps[i]
 		format := roles.Format(1) << (hook.Format & 3)
-		action.first, action.code, action.format, action.scope = b.body[i].word(path.Place(hook, b.beneathPush(i))), hook.Code, format, hook.Scope
+		action.first, action.code, action.format, action.scope = b.body[i].word(path.Place(hook, b.beneath[i])), hook.Code, format, hook.Scope
 		action.words, action.inFormatB = hook.Words, hook.InFormatB
 		more |= bit.when(round+1 < len(hooks))
 		calling |= bit.when(b.hookFormats[hook.Code&511]&format != 0)

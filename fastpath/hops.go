@@ -26,14 +26,14 @@ func (b *burst) tracePushed(frames set) set {
 		return 0
 	}
 	for rest := frames; rest != 0; rest = rest.rest() {
-		i := rest.first()
+		i := rest.firstAtOnce()
 		hop, path := &b.hops.All[i], b.hooking(i)
 		hooks := path.Hooks
 		if len(hooks) != 1 || hooks[0].Code != code || hooks[0].Format != adjacency.FormatPostStack {
 			frames &^= rest.lowest()
 			continue
 		}
-		hop.First, hop.Words = uintptr(b.body[i].word(path.Place(&hooks[0], b.beneathPush(i)))), hooks[0].Words
+		hop.First, hop.Words = uintptr(b.body[i].word(int(path.HooksAt[1]+hooks[0].At+uint16(b.beneath[i])))), hooks[0].Words
 		hop.InPort, hop.OutPort, hop.OutTTL = uint16(b.in[i]), b.adjacency(i).Port, (b.body[i] + 3).byte()
 	}
 	b.hops.Pushing, b.hops.Packets, b.hops.Final = true, uint64(frames), 0

@@ -31,7 +31,13 @@ func (b *burst) meterTime() int64 {
 	return b.node.Now()
 }
 
-// meterOf takes zero for a way's own push, and for a merge one more than the index of its Addition.
+// A way has a meter for payloads, one for stacks, and from forMerge on one for each Addition.
+const (
+	forPayload = iota
+	forStack
+	forMerge
+)
+
 func (b *burst) meterOf(i int, kind uint32) *datapath.Meter {
 	// Ways that lie side by side share none, unless they are very many.
 	const apart = datapath.PathMeters*3/8 + 1
@@ -44,10 +50,10 @@ func (b *burst) findClosed(i int, meter *datapath.Meter) {
 }
 
 // meterPaths spares the calls of the frames whose way has a meter, if that counts them.
-func (b *burst) meterPaths(frames set) {
+func (b *burst) meterPaths(frames set, kind uint32) {
 	for ; frames != 0; frames = frames.rest() {
 		i := frames.firstAtOnce()
-		counted, meter := b.push(i).ForMeter, b.meterOf(i, 0)
+		counted, meter := b.push(i).ForMeter, b.meterOf(i, kind)
 		switch {
 		case meter.For != unsafe.Pointer(counted):
 			b.findClosed(i, meter)
@@ -65,10 +71,12 @@ func (b *burst) meter(i int, meter *datapath.Meter, layout *adjacency.Layout) bo
 	if !b.hasRoomFor(i, pushed) {
 		return false
 	}
-	if !meter.Count(b.node.Now(), b.sentLength(i, pushed+int(b.total[i])), b.requests[i].Sliced) {
+	length, packets := b.sentLength(i, pushed+int(b.total[i])), oneIf(!b.requests[i].Sliced)
+	if meter.Tokens == nil || !meter.Pay(b.node.Now(), length, packets) {
 		b.findClosed(i, meter)
 		return false
 	}
+	meter.Count(length, packets)
 	b.marks[i] = meter.Marks
 	return true
 }

@@ -50,7 +50,7 @@ type packets struct {
 
 	// path is what is pushed: a Push, or only a Layout if that needs no call.
 	path column[address]
-	// beneath counts the entries that it lies on, for a frame that came with labels.
+	// beneath counts the entries that it lies on, and is zero for a frame that is not tunnelled.
 	beneath, policy, marks column[uint32]
 	// The first HbH sub-stack among those lies under so many, and has so many entries. Both are zero for none.
 	hopByHopAt, hopByHopLength column[uint32]

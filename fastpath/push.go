@@ -17,7 +17,7 @@ func (b *burst) pushOntoPayloads(frames set) {
 		path := b.adjacency(rest.first()).Push()
 		b.path[rest.first()], metered = addressOf(path), metered|rest.lowest().when(path.ForMeter != nil)
 	}
-	b.meterPaths(metered)
+	b.meterPaths(metered, forPayload)
 	for rest := frames; rest != 0; rest = rest.rest() {
 		path, bit := b.layout(rest.first()), rest.lowest()
 		hashing, b.hooked = hashing|bit.when(path.Hashed), b.hooked|bit.when(path.Hooked)

@@ -19,9 +19,9 @@ func (b *burst) pushOntoStacks(frames set) (bare set) {
 	if frames &= b.live &^ bare; frames == 0 {
 		return bare
 	}
+	b.tunnelled = frames
 	bare |= b.takePaths(frames)
 	frames &= b.live &^ bare
-	b.tunnelled = frames
 	b.hash(frames & b.traits.with(adjacency.NeedsHash))
 	laidOut, heading := frames&^(copying&^b.traits.with(adjacency.Uncopied)), b.traits.with(adjacency.Heading)
 	spliced := frames &^ laidOut & b.traits.with(adjacency.Spliced)
@@ -97,7 +97,7 @@ func (b *burst) pushAsLaidOut(frames set) (others set) {
 		others |= b.stackToPayload(frames)
 	}
 	frames &^= others
-	b.meterPaths(frames & b.traits.with(adjacency.Meterable))
+	b.meterPaths(frames&b.traits.with(adjacency.Meterable), forStack)
 	b.pushPaths(frames)
 	var hooked set
 	for rest := frames & b.live; rest != 0; rest = rest.rest() {

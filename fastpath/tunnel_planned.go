@@ -62,7 +62,8 @@ func (b *burst) pushPlanned(i int) bool {
 		Inherited: onto.Inherited, InheritedWords: onto.InheritedWords, Dialect: *dialect,
 	}
 	if hooks := pushed.AppendHooks(b.hooks[i][:0], b.stageOf); len(hooks) > 0 {
-		b.rehook(i, adjacency.Hooking{Hooks: hooks, HooksAt: [2]uint16{1: -uint16(below.Depth)}, Depth: uint16(pushed.Entries), Copies: uint8(len(path.Labels))})
+		b.hookings[i] = adjacency.Hooking{Hooks: hooks, HooksAt: [2]uint16{1: -uint16(below.Depth)}, Depth: uint16(pushed.Entries), HasCopies: len(path.Labels) > 1}
+		b.hooked, b.rehooked = b.hooked|only(i), b.rehooked|only(i)
 	}
 	return true
 }

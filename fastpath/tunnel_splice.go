@@ -44,19 +44,27 @@ func (b *burst) pushSplices(frames, heading set) (unplaced set) {
 	}
 	b.spliced = frames &^ unplaced
 	b.addHeaders(b.spliced & heading &^ b.withHeaders)
-	for ; hooked != 0; hooked = hooked.rest() {
-		i := hooked.firstAtOnce()
-		s := &b.splices[i]
-		hooks := s.addition().Hooks
-		if metered := s.addition().Metered; metered > 0 && b.meterSplice(i) {
-			if hooks = hooks[metered:]; len(hooks) == 0 {
-				continue
-			}
-		}
-		depth := uint16((b.payload[i] - b.body[i]) / 4)
-		b.rehook(i, adjacency.Hooking{Hooks: hooks, HooksAt: [2]uint16{s.at, depth}, Depth: depth, Copies: uint8(set(s.copies).count())})
+	if hooked != 0 {
+		b.hookSplices(hooked, b.meterSplices(hooked&b.traits.with(adjacency.Meterable)))
 	}
 	return unplaced
+}
+
+// hookSplices leaves to calls the hooks that no meter has done.
+func (b *burst) hookSplices(frames, metered set) {
+	var calling set
+	for ; frames != 0; frames = frames.rest() {
+		i := frames.firstAtOnce()
+		s, h := &b.splices[i], &b.hookings[i]
+		hooks, done := s.addition().Hooks, int(s.addition().Metered*oneIf(metered.has(i)))
+		if done >= len(hooks) {
+			continue
+		}
+		depth := uint16((b.payload[i] - b.body[i]) / 4)
+		h.Hooks, h.HooksAt[0], h.HooksAt[1], h.Depth, h.HasCopies = hooks[done:], s.at, depth, depth, set(s.copies).rest() != 0
+		calling |= frames.lowest()
+	}
+	b.hooked, b.rehooked = b.hooked|calling, b.rehooked|calling
 }
 
 func (s *splice) addition() *adjacency.Addition { return (*adjacency.Addition)(s.added.pointer()) }
@@ -109,30 +117,40 @@ func (b *burst) rivals(i int, path *adjacency.Merges, start, length int) (found 
 	return found
 }
 
-// meterSplice has a frame counted by the meter of its way and its Addition, or reports that its actions must be called.
-func (b *burst) meterSplice(i int) bool {
-	i &= 63
-	s := &b.splices[i]
-	added, meter := s.addition(), b.meterOf(i, 1+uint32(s.kind))
-	if meter.For != s.added.pointer() || !meter.Count(b.node.Now(), b.sentLength(i, int(b.size[i])), b.requests[i].Sliced) {
-		b.findClosed(i, meter)
-		return false
+// meterSplices has frames counted by the meter of their way and their Addition, and returns those that were.
+func (b *burst) meterSplices(frames set) (metered set) {
+	if frames == 0 {
+		return 0
 	}
-	first := b.body[i].word(int(s.at))
-	*(*uint32)(first.word(int(added.MarksAt)).pointer()) |= meter.Marks
-	if added.Spreads {
-		spread := first.word(int(added.SpreadAt))
-		spread.setEntry(spread.entry()&^adjacency.EntropyBits | nas.Entry(b.flow[i]<<adjacency.EntropyShift)&adjacency.EntropyBits)
+	var intricate set
+	for now := b.node.Now(); frames != 0; frames = frames.rest() {
+		i := frames.firstAtOnce()
+		s := &b.splices[i]
+		added, meter := s.addition(), b.meterOf(i, forMerge+uint32(s.kind))
+		length, packets := b.sentLength(i, int(b.size[i])), oneIf(!b.requests[i].Sliced)
+		if meter.For != s.added.pointer() || !meter.Pay(now, length, packets) {
+			if added.Metered > 0 {
+				b.findClosed(i, meter)
+			}
+			continue
+		}
+		meter.Count(length, packets)
+		*(*uint32)(b.body[i].word(int(s.at) + int(added.MarksAt)).pointer()) |= meter.Marks
+		metered, intricate = metered|frames.lowest(), intricate|frames.lowest().when(added.Spreads || set(s.copies).rest() != 0)
 	}
-	if copies := set(s.copies); copies.rest() != 0 {
-		b.copyMarks(i, first, copies)
+	for ; intricate != 0; intricate = intricate.rest() {
+		b.finishMarks(intricate.firstAtOnce())
 	}
-	return true
+	return metered
 }
 
-// copyMarks takes the first of the added entries in the first copy.
-func (b *burst) copyMarks(i int, first address, copies set) {
-	added, above := b.splices[i].addition(), &b.push(i).Splice.Above
+// finishMarks gives a metered frame its entropy, and its further copies what the first got.
+func (b *burst) finishMarks(i int) {
+	s := &b.splices[i]
+	added, above, copies, first := s.addition(), &b.push(i).Splice.Above, set(s.copies), b.body[i].word(int(s.at))
+	if spread := first.word(int(added.SpreadAt)); added.Spreads {
+		spread.setEntry(spread.entry()&^adjacency.EntropyBits | nas.Entry(b.flow[i]<<adjacency.EntropyShift)&adjacency.EntropyBits)
+	}
 	marked, spread := first.word(int(added.MarksAt)).entry(), first.word(int(added.SpreadAt)).entry()
 	first = first.word(-int(above[copies.first()&7]))
 	for copies = copies.rest(); copies != 0; copies = copies.rest() {

@@ -40,9 +40,9 @@ type Hooking struct {
 	// Those lie further down by any entries that the push went over.
 	Hooks   []Hook
 	HooksAt [2]uint16
-	// Depth counts the pushed stack entries, and Copies the HbH sub-stacks among them.
-	Depth  uint16
-	Copies uint8
+	// Depth counts the pushed stack entries. HasCopies says that several HbH sub-stacks may be among them.
+	Depth     uint16
+	HasCopies bool
 }
 
 // Place returns the index of one of the Hooks from the top of the stack.

@@ -33,7 +33,7 @@ type Push struct {
 	firstHooks [4]Hook
 	// spreads says that ForMeter has EntropyBits.
 	spreads bool
-	// ownHopByHop counts the entries of each of the Copies.
+	// ownHopByHop counts the entries of each HbH sub-stack.
 	ownHopByHop uint8
 	// MSD is the most entries that may be pushed.
 	MSD    int
@@ -86,7 +86,7 @@ func NewPush(plan *nas.Plan, stageOf StageOf) *Push {
 		switch label := item.At(0).Label(); {
 		case label == nas.LabelMNA:
 			if p.Bare = false; nas.SubStack(item).Scope() == nas.HbH {
-				p.Copies, p.ownHopByHop = p.Copies+1, uint8(len(item))
+				p.HasCopies, p.ownHopByHop = p.ownHopByHop > 0, uint8(len(item))
 			}
 		case label == nas.LabelEntropy, p.FlowLabel && i == plan.Depth()-1:
 			p.Entropy = append(p.Entropy, uint16(i+len(item)-1))
@@ -96,7 +96,7 @@ func NewPush(plan *nas.Plan, stageOf StageOf) *Push {
 	}
 	const deepest = 255
 	copies, placed := plan.Copies(nas.MaxEntries, deepest)
-	p.Traits.set(Uncopied, p.Copies == 0 && placed && copies == 0 || p.Copies > 0 && path.Alone)
+	p.Traits.set(Uncopied, p.ownHopByHop == 0 && placed && copies == 0 || p.ownHopByHop > 0 && path.Alone)
 	if p.Layout = layOut(words, p.takes(words)); p.Bare && p.Traits&Uncopied == 0 {
 		p.tabulateCopies()
 	}

@@ -34,7 +34,7 @@ func (p *Push) AllowSplice(actions Actions) {
 		return
 	}
 	s := p.newSplice()
-	if p.Copies == 0 || s.tabulate(p, actions) {
+	if p.ownHopByHop == 0 || s.tabulate(p, actions) {
 		s.tabulateCopies(p)
 		p.Splice, p.Traits = s, p.Traits|Spliced
 	}
@@ -54,11 +54,11 @@ func (s *Splice) tabulateCopies(p *Push) {
 		copies, placed := uint64(0), false
 		switch {
 		case size > nas.MaxEntries:
-		case p.Copies > 0 && under > 0:
+		case p.ownHopByHop > 0 && under > 0:
 			// A merged sub-stack is placed as the path's own is, wherever the received one lies.
 			s.Copies[index] = s.Copies[index-1]
 			continue
-		case p.Copies > 0:
+		case p.ownHopByHop > 0:
 			copies, placed = p.Plan.OwnCopies(size)
 		case under < copyDepths-1:
 			copies, placed = p.Plan.Copies(size, under)

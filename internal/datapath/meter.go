@@ -38,21 +38,21 @@ const PriceShift = 16
 // Of returns the tokens for a frame.
 func (p *Price) Of(length int) int64 { return (p.PerPacket + p.PerByte*int64(length)) >> PriceShift }
 
-// Count reports false, and does nothing, if the meter is closed or short of tokens.
-// A packet that came in a slice is left in that, and counts for the flow alone.
-func (m *Meter) Count(now int64, length int, sliced bool) bool {
-	packets := uint64(1)
-	if sliced {
-		packets = 0
-	}
+// Pay reports false, and does nothing, if the meter is closed or short of tokens. A packet counts as one
+// for the meter's slice, or as none if it came in one, which it stays in.
+func (m *Meter) Pay(now int64, length int, packets uint8) bool {
 	price := m.Of(length) * int64(packets)
-	if m.Tokens == nil || uint64(m.Until-now) >= uint64(MeterLife) || *m.Tokens < price {
+	if uint64(m.Until-now) >= uint64(MeterLife) || *m.Tokens < price {
 		return false
 	}
 	*m.Tokens -= price
-	m.Slice.Add(lfib.Counter{Packets: packets, Bytes: packets * uint64(length)})
-	m.Flow.Count(length)
 	return true
+}
+
+// Count follows Pay.
+func (m *Meter) Count(length int, packets uint8) {
+	m.Slice.Add(lfib.Counter{Packets: uint64(packets), Bytes: uint64(packets) * uint64(length)})
+	m.Flow.Count(length)
 }
 
 // Withhold is for a slice with no tokens to lend. The meter then serves only packets that came in one.
