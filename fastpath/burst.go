@@ -49,9 +49,10 @@ import (
 
 // burst is one worker's burst path.
 type burst struct {
-	// This comes first, where its columns are aligned for vectors.
+	// These come first, where they are aligned for vectors and cache lines.
 	packets
-	interim interim //nolint:unused // The assembly uses it.
+	insertions [width]datapath.Insertion
+	interim    interim //nolint:unused // The assembly uses it.
 	duties
 	stacks
 	requests [width]datapath.Requests
@@ -90,7 +91,6 @@ type burst struct {
 	cursors     [mostDue][width]headerCursor
 	flags       column[nas.Entry]
 	firstRoutes [width]address
-	insertions  [width]datapath.Insertion
 	lifted      [width]nas.Entry
 	train       train
 	likeness    likeness

@@ -24,10 +24,15 @@ func (b *burst) edit() {
 	}
 }
 
+const hopWords, hopBytes = 4, 16
+
+func raiseBlock(at address) {
+	*(*[hopBytes]byte)((at - hopBytes).pointer()) = *(*[hopBytes]byte)(at.pointer())
+}
+
 // addHops is editStack for the frames that gain the four words of a usual hop in their one header. It returns those.
 // It takes frames that expose nothing, and so have no labels to move.
 func (b *burst) addHops(frames set) (added set) {
-	const hopWords, hopBytes = 4, 16
 	for ; frames != 0; frames = frames.rest() {
 		i := frames.first()
 		insertion, way, body := b.requests[i].Insertion, b.adjacency(i), b.body[i]
@@ -37,11 +42,15 @@ func (b *burst) addHops(frames set) (added set) {
 		}
 		header, action, end := body.word(insertion.Header)+1, body.word(insertion.Action)+1, body.word(insertion.At)
 		headerWords, actionWords := header.byte()+hopWords, action.byte()+hopWords
-		// The last block reaches into the place of the new words, and no further.
-		for at := body; at < end; at += hopBytes {
-			*(*[hopBytes]byte)((at - hopBytes).pointer()) = *(*[hopBytes]byte)(at.pointer())
+		// Four blocks hold most stacks, and a fixed number spares a branch.
+		for blocks := (end - body - 1) / hopBytes; blocks > 3; blocks-- {
+			raiseBlock(end - hopBytes*(blocks+1))
 		}
-		*(*[hopWords][4]byte)((end - hopBytes).pointer()) = [hopWords][4]byte(insertion.Words)
+		raiseBlock(end - 4*hopBytes)
+		raiseBlock(end - 3*hopBytes)
+		raiseBlock(end - 2*hopBytes)
+		raiseBlock(end - hopBytes)
+		*(*[hopWords][4]byte)((end - hopBytes).pointer()) = [hopWords][4]byte(insertion.Store[:])
 		(header - hopBytes).setByte(headerWords)
 		(action - hopBytes).setByte(actionWords)
 		b.body[i], b.size[i], added = body-hopBytes, b.size[i]+hopBytes, added|frames.lowest()

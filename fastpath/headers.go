@@ -51,18 +51,18 @@ func (b *burst) readHeaders(frames set) {
 }
 
 // readFirstHeaders takes the header that follows the stack to be that of every sub-stack with the P bit, and leaves its cursor
-// in the first layer. It returns the frames that have one and no ordering opcode, and those among them with an offset.
+// in the first layer. It returns the frames that have one, and those among them with an action that says otherwise.
 func (b *burst) readFirstHeaders(frames set) (usual, placed set) {
 	for ; frames != 0; frames = frames.rest() {
 		i := frames.first()
 		cursor, sound := b.headerAt(i, b.depth[i])
-		if !sound || !hasTailroom(b.frames[i]) || b.depth[i] > laneDepth || b.headsWith(i, b.orderingOpcode) != 0 {
+		if !sound || !hasTailroom(b.frames[i]) || b.depth[i] > laneDepth {
 			continue
 		}
 		words := cursor.end - cursor.start
-		b.cursors[0][i], b.headerWords[i], b.offsets[i] = cursor, uint32(words), uint32(b.headsWith(i, b.offsetOpcode))
+		b.cursors[0][i], b.headerWords[i], b.placing[i] = cursor, uint32(words), uint32(b.headsWith(i, b.offsetOpcode)|b.headsWith(i, b.orderingOpcode))
 		b.headers[i].count, b.headers[i].all[0] = 1, header{0, words, uint8(b.pointers.of(i).last() - 1)}
-		usual, placed = usual|frames.lowest(), placed|frames.lowest().when(b.offsets[i] != 0)
+		usual, placed = usual|frames.lowest(), placed|frames.lowest().when(b.placing[i] != 0)
 	}
 	return usual, placed
 }
@@ -99,14 +99,23 @@ func (b *burst) headsWith(i int, opcode uint32) (found set) {
 func (b *burst) findDueHeaders(frames set) {
 	b.withHeaders |= frames
 	for layer := 0; layer < mostDue && frames&b.dueSets[layer] != 0; layer++ {
-		var due set
-		for rest := frames & b.dueSets[layer]; rest != 0; rest = rest.rest() {
-			i := rest.first()
-			b.cursors[layer][i] = b.cursors[0][i]
-			due |= rest.lowest().when(set(b.pointers.low[i]).has(int(b.due[layer][i].start) + 1))
+		due := b.withPointer(frames&b.dueSets[layer], &b.due[layer])
+		for rest := due.when(layer > 0); rest != 0; rest = rest.rest() {
+			b.cursors[layer][rest.first()] = b.cursors[0][rest.first()]
 		}
 		b.dueHeaders[layer] |= due
 	}
+}
+
+// withPointer returns the frames whose sub-stack in a layer has the P bit.
+func (b *burst) withPointer(frames set, layer *column[dueSubStack]) (pointing set) {
+	if hasVectors {
+		return withPointerAVX2(b, frames, layer)
+	}
+	for ; frames != 0; frames = frames.rest() {
+		pointing |= frames.lowest().when(b.pointers.of(frames.first()).has(int(layer[frames.first()].start) + 1))
+	}
+	return pointing
 }
 
 // noteDueHeader takes the start of the header's sub-stack.
@@ -122,14 +131,15 @@ func (b *burst) noteDueHeader(i, start int, cursor headerCursor) {
 func (b *burst) readPlacedHeaders(i int) bool {
 	i &= 63
 	s, pointers, all := &b.headers[i], set(b.pointers.low[i]), b.inAnyScope(i)
-	for offsets := set(b.offsets[i]); offsets != 0; offsets &^= only(offsets.last()) {
+	for offsets := set(b.placing[i]); offsets != 0; offsets &^= only(offsets.last()) {
 		at := offsets.last()
 		formatB, entry := (pointers & below(at+1)).last(), b.body[i].word(at).entry()
 		offset := entry.DataC()
 		if at == formatB {
 			offset = entry.DataB()
 		}
-		if !pointers.has(formatB) || !(all &^ (all + only(formatB))).has(at) || offset != b.headerWords[i] || s.count == mostHeaders {
+		if uint32(entry.Opcode()) != b.offsetOpcode || !pointers.has(formatB) || !(all &^ (all + only(formatB))).has(at) ||
+			offset != b.headerWords[i] || s.count == mostHeaders {
 			return false
 		}
 		cursor, sound := b.headerAt(i, b.depth[i]+offset)

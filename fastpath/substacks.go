@@ -24,8 +24,8 @@ type duties struct {
 	reach, kept column[uint32]
 	// headerWords counts those of the headers that follow the stack with no gap.
 	headerWords column[uint32]
-	// offsets marks the actions that say where a header lies.
-	offsets column[uint32]
+	// placing marks the actions that say where a header lies, or when it runs.
+	placing column[uint32]
 	// due has a layer for each sub-stack that runs, in stack order.
 	due [mostDue]column[dueSubStack]
 }

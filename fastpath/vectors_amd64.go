@@ -79,6 +79,11 @@ func findDueAVX2(b *burst, frames set) (others set)
 //go:noescape
 func readFirstHeadersAVX2(b *burst, frames set) (usual, placed set)
 
+// withPointerAVX2 takes no tall stack.
+//
+//go:noescape
+func withPointerAVX2(b *burst, frames set, layer *column[dueSubStack]) (pointing set)
+
 //go:noescape
 func exposeAVX2(b *burst, frames set) (others set)
 

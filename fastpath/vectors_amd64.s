@@ -3913,16 +3913,10 @@ frame2:
 	TZCNTQ    CX, DX
 	MOVQ      burst_packets+packets_body+0(AX)(DX*8), BX
 	MOVL      burst_packets+packets_depth+0(AX)(DX*4), SI
-	MOVQ      $0, DI
-	CMPQ      SI, DI
-	CMOVQCS   SI, DI
-	VMOVDQU   (BX)(DI*4), Y2
+	VMOVDQU   (BX), Y2
 	VPSLLD    $24, Y2, Y2
 	VPSRLD    $25, Y2, Y2
-	MOVQ      $8, DI
-	CMPQ      SI, DI
-	CMOVQCS   SI, DI
-	VMOVDQU   (BX)(DI*4), Y3
+	VMOVDQU   32(BX), Y3
 	VPSLLD    $24, Y3, Y3
 	VPSRLD    $25, Y3, Y3
 	VPACKSSDW Y3, Y2, Y2
@@ -3942,14 +3936,12 @@ frame2:
 	VPACKSSWB Y3, Y2, Y2
 	VMOVDQU   constant61<>+0(SB), Y3
 	VPERMD    Y2, Y3, Y2
-	VPCMPEQB  Y1, Y2, Y3
-	VPMOVMSKB Y3, SI
-	TESTL     burst_stacks+stacks_heads+entrySets_low+0(AX)(DX*4), SI
-	JNE       other3
-	VPCMPEQB  Y0, Y2, Y2
+	VPCMPEQB  Y0, Y2, Y3
+	VPCMPEQB  Y1, Y2, Y2
+	VPOR      Y2, Y3, Y2
 	VPMOVMSKB Y2, SI
 	ANDL      burst_stacks+stacks_heads+entrySets_low+0(AX)(DX*4), SI
-	MOVL      SI, burst_duties+duties_offsets+0(AX)(DX*4)
+	MOVL      SI, burst_duties+duties_placing+0(AX)(DX*4)
 	SETNE     burst_interim+interim_flags+0(AX)(DX*1)
 	LEAQ      (DX)(DX*2), SI
 	LEAQ      burst_headers+0(AX)(SI*8), SI
@@ -4028,6 +4020,62 @@ DATA constant61<>+8(SB)/8, $0x0000000500000001
 DATA constant61<>+16(SB)/8, $0x0000000600000002
 DATA constant61<>+24(SB)/8, $0x0000000700000003
 GLOBL constant61<>(SB), RODATA|NOPTR, $32
+
+// func withPointerAVX2(b *burst, frames set, layer *column[dueSubStack]) (pointing set)
+TEXT ·withPointerAVX2(SB), NOSPLIT, $0-32
+	MOVQ b+0(FP), AX
+	MOVQ $0, CX
+	MOVQ layer+16(FP), DX
+	CMPB ·hasWideVectors+0(SB), $0
+	JEQ  narrow1
+	MOVQ frames+8(FP), BX
+
+group3:
+	TZCNTQ      BX, SI
+	ANDQ        $-16, SI
+	VMOVDQU32   (DX)(SI*4), Z0
+	VPSRLD      $16, Z0, Z0
+	VPANDD.BCST constant26<>+0(SB), Z0, Z0
+	VMOVDQU32   burst_stacks+stacks_pointers+entrySets_low+0(AX)(SI*4), Z1
+	VPSRLVD     Z0, Z1, Z0
+	VPANDD.BCST constant57<>+0(SB), Z0, Z0
+	VPTESTMD    Z0, Z0, K1
+	KMOVW       K1, DI
+	SHLXQ       SI, DI, DI
+	ORQ         DI, CX
+	MOVQ        $-65536, DI
+	SHLXQ       SI, DI, SI
+	ANDQ        SI, BX
+	JNE         group3
+	JMP         joined2
+
+narrow1:
+	MOVQ frames+8(FP), BX
+
+group4:
+	TZCNTQ    BX, SI
+	ANDQ      $-8, SI
+	VMOVDQU   (DX)(SI*4), Y0
+	VPSRLD    $16, Y0, Y0
+	VPAND     constant26<>+0(SB), Y0, Y0
+	VMOVDQU   burst_stacks+stacks_pointers+entrySets_low+0(AX)(SI*4), Y1
+	VPSRLVD   Y0, Y1, Y0
+	VPAND     constant57<>+0(SB), Y0, Y0
+	VPCMPEQD  constant12<>+0(SB), Y0, Y0
+	VMOVMSKPS Y0, DI
+	XORQ      $255, DI
+	SHLXQ     SI, DI, DI
+	ORQ       DI, CX
+	MOVQ      $-256, DI
+	SHLXQ     SI, DI, SI
+	ANDQ      SI, BX
+	JNE       group4
+
+joined2:
+	ANDQ frames+8(FP), CX
+	MOVQ CX, pointing+24(FP)
+	VZEROUPPER
+	RET
 
 // func takePostActionsAVX2(b *burst, frames set, layer *column[dueSubStack], cursors *[64]headerCursor, r *round) (more set)
 TEXT ·takePostActionsAVX2(SB), NOSPLIT, $8-48

@@ -31,6 +31,7 @@ var (
 	takeActionsAVX2                  func(*burst, set, *column[dueSubStack], *round) (set, set)
 	takePostActionsAVX2              func(*burst, set, *column[dueSubStack], *[width]headerCursor, *round) set
 	withBitsAVX2                     func(*burst, set, *column[nas.Entry], nas.Entry, nas.Entry) set
+	withPointerAVX2                  func(*burst, set, *column[dueSubStack]) set
 	sieveAVX2                        func(*burst, set, *policy.Sieve) set
 	sendAVX2                         func(*burst, set, uint64)
 	sendIPAVX2                       func(*burst, set, int, uint64) set

@@ -29,9 +29,12 @@ type Hop struct {
 }
 
 // Action returns the words in place.
+func (h *Hop) Action() nas.PostAction { return nas.PostAction(nas.View(h.Bytes()[:4*int(h.Words)])) }
+
+// Bytes is those with what follows, of which two more words can be read. Its fixed length spares most checks of an index.
 //
 //go:nocheckptr
-func (h *Hop) Action() nas.PostAction { return (*[256][4]byte)(unsafe.Add(nil, h.First))[:h.Words] }
+func (h *Hop) Bytes() *[1024]byte { return (*[1024]byte)(unsafe.Add(nil, h.First)) }
 
 // Tracer is an action that writes down hops, and can do so for most packets without a roles.Call.
 type Tracer interface {

@@ -17,6 +17,8 @@ type Insertion struct {
 	Header, Action, At int
 	Words              nas.Stack
 	Store              [MostInserted][4]byte
+	// With this, all that a usual hop takes lies in one cache line.
+	_ [16]byte
 }
 
 // Apply takes a stack of the given depth, with room for the new words before it.

@@ -14,61 +14,74 @@ func (t *ioam) Run(c *roles.Call) roles.Outcome         { return t.visit(c, fals
 
 func (*ioam) FollowsMeter() {}
 
-// A usual trace has the type that a path sends, and has not overflowed. These are of its header's two words.
+// A usual trace has the type that a path sends, and has not overflowed. These are of the action's first word and the option's.
 const (
-	usualMask   = (31<<nodeLenShift|overflowFlag)<<32 | 0xffffff<<8
-	usualHeader = sentWords<<nodeLenShift<<32 | sentFields<<8
+	typeInHeader = 32 + optionTypeShift
+	usualMask    = 0xff<<typeInHeader | 31<<nodeLenShift | overflowFlag
+	usualHeader  = sentWords << nodeLenShift
 )
+
+// remainingAt is the byte of an action that holds RemainingLen, and entriesAt the first after the option's header.
+const remainingAt, entriesAt = 7, 4 * (1 + optionHeader)
+
+// isUsual also holds the namespace against the node's. It takes the option type as it lies in the two words.
+func (t *ioam) isUsual(action *[1024]byte, optionType uint64) bool {
+	header := binary.BigEndian.Uint64(action[:])
+	return header&usualMask == optionType|usualHeader && binary.BigEndian.Uint32(action[8:])>>8 == sentFields && t.serves(uint16(header>>16))
+}
 
 // Trace serves the usual traces, and works out their time once.
 func (t *ioam) Trace(hops *datapath.Hops) (others uint64) {
-	var growing uint64
 	time := timeOf(hops.Node.Now())
-	for packets := hops.Packets; packets != 0; packets &= packets - 1 {
-		i := datapath.FirstOf(packets)
-		hop, claimed := &hops.All[i], &hops.Requests[i].Trace
-		action := hop.Action()
-		if len(action) <= optionHeader {
-			others |= 1 << i
-			continue
-		}
-		option, claim := traceOption(action[1:]), uint8(action.Data()>>optionTypeShift)+1
-		header := binary.BigEndian.Uint64(nas.Stack(option).Bytes())
-		free := int(header >> 32 & remainingMask)
-		switch {
-		case header&usualMask != usualHeader, free < sentWords, !t.serves(uint16(header >> 48)), *claimed != 0 && *claimed != claim:
-			others |= 1 << i
-		case claim == preallocatedTrace+1 && optionHeader+free <= len(option):
-			if !hops.Pushing {
-				*claimed = claim
-			}
-			option.set(0, uint32(header>>32)-sentWords)
-			t.fillUsual((*[sentWords][4]byte)(option[optionHeader+free-sentWords:]), hop, time)
-		case claim == incrementalTrace+1 && !hops.Pushing:
-			growing |= 1 << i
-		default:
-			others |= 1 << i
-		}
-	}
-	if growing != 0 {
-		others |= growing &^ t.grow(hops, growing&^hops.Final, time)
-	}
+	others = t.fillPreallocated(hops, time)
 	for final := hops.Final &^ others; final != 0; final &= final - 1 {
 		t.record(hops.Node.Worker, hops.Node.Now(), traceOption(hops.All[datapath.FirstOf(final)].Action().Extra()))
+	}
+	if growing := others &^ hops.Final; growing != 0 && !hops.Pushing {
+		others &^= t.grow(hops, growing, time)
+	}
+	return others
+}
+
+// fillPreallocated is addPreallocated for usual traces with room. It returns the other packets.
+func (t *ioam) fillPreallocated(hops *datapath.Hops, time uint64) (others uint64) {
+	all, requests, claim := &hops.All, hops.Requests[:], uint8(preallocatedTrace+1)
+	if hops.Pushing {
+		claim = 0
+	}
+	for packets := hops.Packets; packets != 0; packets &= packets - 1 {
+		i := datapath.FirstOf(packets)
+		hop, claimed := &all[i], &requests[i].Trace
+		action := hop.Bytes()
+		free := action[remainingAt] & remainingMask
+		if !t.isUsual(action, preallocatedTrace<<typeInHeader) || free < sentWords || optionHeader+free >= hop.Words || *claimed > preallocatedTrace+1 {
+			others |= packets & -packets
+			continue
+		}
+		*claimed |= claim
+		action[remainingAt] -= sentWords
+		t.fillUsual((*[4 * sentWords]byte)(action[entriesAt+4*int((free-sentWords)&remainingMask):]), hop, time)
 	}
 	return others
 }
 
 // grow is addIncremental for usual traces. It returns the packets that had the room.
 func (t *ioam) grow(hops *datapath.Hops, packets, time uint64) (grown uint64) {
+	all, requests := &hops.All, hops.Requests[:]
+	for rest := packets; rest != 0; rest &= rest - 1 {
+		i := datapath.FirstOf(rest)
+		if claimed := requests[i].Trace; !t.isUsual(all[i].Bytes(), incrementalTrace<<typeInHeader) ||
+			all[i].Bytes()[remainingAt]&remainingMask < sentWords || all[i].Words <= optionHeader || claimed != 0 && claimed != incrementalTrace+1 {
+			packets &^= rest & -rest
+		}
+	}
 	grown = hops.Insert(packets, optionHeader, sentWords)
 	for packets = grown; packets != 0; packets &= packets - 1 {
 		i := datapath.FirstOf(packets)
-		hop, asked := &hops.All[i], &hops.Requests[i]
-		option := traceOption(hop.Action().Extra())
-		option.set(0, option.word(0)-sentWords)
-		t.fillUsual((*[sentWords][4]byte)(asked.Insertion.Words), hop, time)
+		hop, asked := &all[i], &requests[i]
 		asked.Trace = incrementalTrace + 1
+		t.fillUsual((*[4 * sentWords]byte)(nas.Stack(asked.Insertion.Store[:sentWords]).Bytes()), hop, time)
+		hop.Bytes()[remainingAt] -= sentWords
 	}
 	return grown
 }
@@ -106,10 +119,9 @@ func timeOf(now int64) uint64 {
 }
 
 // fillUsual writes the TTL with which the packet leaves, as RFC 9197 §4.4.2.1 asks.
-func (t *ioam) fillUsual(entry *[sentWords][4]byte, hop *datapath.Hop, time uint64) {
-	bytes := nas.Stack(entry[:]).Bytes()
-	binary.BigEndian.PutUint64(bytes, uint64(hop.OutTTL)<<56|uint64(t.nodeID)<<32|uint64(hop.InPort)<<16|uint64(hop.OutPort))
-	binary.BigEndian.PutUint64(bytes[8:], time)
+func (t *ioam) fillUsual(entry *[4 * sentWords]byte, hop *datapath.Hop, time uint64) {
+	binary.BigEndian.PutUint64(entry[:], uint64(hop.OutTTL)<<56|uint64(t.nodeID)<<32|uint64(hop.InPort)<<16|uint64(hop.OutPort))
+	binary.BigEndian.PutUint64(entry[8:], time)
 }
 
 // fill writes the node's entry of a trace type.
@@ -117,12 +129,12 @@ func (t *ioam) fill(entry nas.Stack, fields uint32, c *roles.Call) {
 	hop := datapath.Hop{OutTTL: c.OutTTL()}
 	hop.InPort, hop.OutPort = portsOf(c)
 	if fields == sentFields {
-		t.fillUsual((*[sentWords][4]byte)(entry), &hop, timeOf(c.Now()))
+		t.fillUsual((*[4 * sentWords]byte)(entry.Bytes()), &hop, timeOf(c.Now()))
 		return
 	}
-	var usual [sentWords][4]byte
+	var usual [4 * sentWords]byte
 	t.fillUsual(&usual, &hop, timeOf(c.Now()))
-	words := traceOption(usual[:])
+	words := traceOption(nas.View(usual[:]))
 	data := nodeData{words.word(0), words.word(1), words.word(2), words.word(3)}
 	data.write(entry, fields)
 }

@@ -7,9 +7,7 @@ func headerRoutines() {
 		each(parameter("frames"), func(f frame) {
 			other, body := f.passOver(others), f.load("body")
 			opcodes := opcodesOf(body, f.load("depth"))
-			test(opcodes.equalBytes(ordering).byteSigns(), f.at("heads.low"))
-			other.on(notZero)
-			f.at("offsets").set(opcodes.equalBytes(offset).byteSigns().and(f.at("heads.low")))
+			f.at("placing").set(opcodes.equalBytes(offset).or(opcodes.equalBytes(ordering)).byteSigns().and(f.at("heads.low")))
 			f.flag(notZero)
 			found := f.at("headers").held()
 			found.field("all.0.lastUser").set(derived("BSR", f.load("pointers.low")).sub(imm(1)))
@@ -19,6 +17,15 @@ func headerRoutines() {
 		usual := without(parameter("frames"), load(others))
 		result("usual").set(usual)
 		result("placed").set(flagged(usual))
+	})
+
+	routine("withPointer", func() {
+		pointing, layer := load(imm(0)), parameter("layer").follow()
+		eachGroup(parameter("frames"), func(g group) {
+			start := loadVector(layer.index(g.i)).right(16).and(lanesOf(0xff))
+			g.collectAny(pointing, g.load("pointers.low").shiftedRight(start).and(lanesOf(2)))
+		})
+		result("pointing").set(pointing.and(parameter("frames")))
 	})
 
 	routine("takePostActions", func() {
@@ -40,12 +47,16 @@ func headerRoutines() {
 
 func inEachByte(value place) vector { return newVector().from("VPBROADCASTB", value) }
 
-// opcodesOf has a byte for each entry of a stack. It reads no block that starts past the first header word.
+// opcodesOf has a byte for each entry of a stack. It keeps off the cache lines past a short one.
 func opcodesOf(body, depth register) vector {
 	return inBytes(func(quarter imm) vector {
-		start := load(8 * quarter)
-		compare(depth, start)
-		return loadVector(entryAt(body, start.setOn(under, depth)).bytes(0, 32)).left(24).right(opcodeShift)
+		block := body.memory().bytes(32*int(quarter), 32)
+		if quarter >= 2 {
+			start := load(8 * quarter)
+			compare(depth, start)
+			block = entryAt(body, start.setOn(under, depth)).bytes(0, 32)
+		}
+		return loadVector(block).left(24).right(opcodeShift)
 	})
 }
 
