@@ -122,7 +122,7 @@ func (b *burst) shareReading() (others set) {
 	if alike == 0 {
 		return others
 	}
-	b.share(&b.reach, &b.kept, &b.headerWords)
+	b.share(&b.reach, &b.kept, &b.headerWords, &b.headersEnd)
 	extend := func(s *set) { *s |= alike & -(*s >> (b.leader & 63) & 1) }
 	extend(&b.withNAS)
 	extend(&b.pointing)

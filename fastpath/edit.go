@@ -129,7 +129,7 @@ func (b *burst) liftOver(from, to, under, end address, isBottom bool) {
 // shedHeaders removes the headers of removed sub-stacks if they lie last and side by side, so that no offset changes.
 func (b *burst) shedHeaders(i int) bool {
 	s := b.headersOf(i)
-	end, keptEnd, count := s.lastHeaderEnd(), uint16(0), uint16(0)
+	end, keptEnd, count := uint16(b.headersEnd[i]), uint16(0), uint16(0)
 	for _, h := range s.list() {
 		if uint32(h.lastUser) < b.cut[i] {
 			count += h.end - h.offset

@@ -25,9 +25,7 @@ func (s *headers) list() []header { return s.all[:s.count&3] }
 func (b *burst) headersOf(i int) *headers { return &b.headers[b.describer(i)] }
 
 // hasGap reports whether something lies between a frame's headers, or before them.
-func (b *burst) hasGap(i int) bool {
-	return uint32(b.headersOf(i).lastHeaderEnd()) != b.headerWords[i&63]
-}
+func (b *burst) hasGap(i int) bool { return b.headersEnd[i&63] != b.headerWords[i&63] }
 
 // headerCursor is a header's start, its next action and its end, as indexes from the top of the stack.
 type headerCursor struct{ start, next, end, _ uint16 }
@@ -60,7 +58,8 @@ func (b *burst) readFirstHeaders(frames set) (usual, placed set) {
 			continue
 		}
 		words := cursor.end - cursor.start
-		b.cursors[0][i], b.headerWords[i], b.placing[i] = cursor, uint32(words), uint32(b.headsWith(i, b.offsetOpcode)|b.headsWith(i, b.orderingOpcode))
+		b.cursors[0][i], b.headerWords[i], b.headersEnd[i] = cursor, uint32(words), uint32(words)
+		b.placing[i] = uint32(b.headsWith(i, b.offsetOpcode) | b.headsWith(i, b.orderingOpcode))
 		b.headers[i].count, b.headers[i].all[0] = 1, header{0, words, uint8(b.pointers.of(i).last() - 1)}
 		usual, placed = usual|frames.lowest(), placed|frames.lowest().when(b.placing[i] != 0)
 	}
@@ -150,7 +149,7 @@ func (b *burst) readPlacedHeaders(i int) bool {
 		s.all[s.count], s.count = header{uint16(offset), uint16(b.headerWords[i]), uint8(formatB - 1)}, s.count+1
 		b.noteDueHeader(i, formatB-1, cursor)
 	}
-	s.all[0].lastUser = uint8(pointers.last() - 1)
+	s.all[0].lastUser, b.headersEnd[i] = uint8(pointers.last()-1), b.headerWords[i]
 	return pointers != 0
 }
 
@@ -174,7 +173,7 @@ func (b *burst) readAnyHeaders(i int) bool {
 		}
 		b.noteDueHeader(i, start, cursor)
 	}
-	b.withHeaders, b.headerWords[i&63] = b.withHeaders|only(i), uint32(s.headersEnd(0))
+	b.withHeaders, b.headerWords[i&63], b.headersEnd[i&63] = b.withHeaders|only(i), uint32(s.headersEnd(0)), uint32(s.lastHeaderEnd())
 	return true
 }
 

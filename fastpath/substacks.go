@@ -22,8 +22,8 @@ type dueSubStack struct {
 type duties struct {
 	// The pop exposes the sub-stacks up to reach. Those from kept on are no Selects.
 	reach, kept column[uint32]
-	// headerWords counts those of the headers that follow the stack with no gap.
-	headerWords column[uint32]
+	// headerWords counts those of the headers that follow the stack with no gap, and headersEnd those up to the end of the last.
+	headerWords, headersEnd column[uint32]
 	// placing marks the actions that say where a header lies, or when it runs.
 	placing column[uint32]
 	// due has a layer for each sub-stack that runs, in stack order.

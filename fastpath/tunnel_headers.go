@@ -1,15 +1,12 @@
 package fastpath
 
-import (
-	"github.com/mna-lsr/mna-lsr/internal/adjacency"
-	"github.com/mna-lsr/mna-lsr/nas"
-)
+import "github.com/mna-lsr/mna-lsr/internal/adjacency"
 
 // mayGoUnread returns the frames whose headers the path may put out of a node's reach.
 func (b *burst) mayGoUnread(frames set) (unread set) {
 	for ; frames != 0; frames = frames.rest() {
 		i := frames.first()
-		words := int(b.depth[i]-b.cut[i]) + int(b.headersOf(i).lastHeaderEnd())
+		words := int(b.depth[i]-b.cut[i]) + int(b.headersEnd[i])
 		unread |= frames.lowest().when(!b.adjacency(i).Push().ReadsHeaders(words, int(b.hopByHopLength[i])))
 	}
 	return unread
@@ -51,34 +48,37 @@ func (b *burst) measureHeaders(frames, heading set) (others set) {
 	}
 	for rest := frames & b.withHeaders; rest != 0; rest = rest.rest() {
 		i := rest.firstAtOnce()
-		b.splices[i].mostEntries = uint32(max(int(b.push(i).PostStackRLD)-int(b.beneath[i])-int(b.headersOf(i).lastHeaderEnd()), 0))
+		path, s := b.push(i), &b.splices[i]
+		s.mostEntries = uint32(max(path.PostStackRLD-int32(b.beneath[i]+b.headersEnd[i]), 0))
+		s.kind, s.firstKind = path.SharedAt, path.SharedAt
 	}
-	for rest := frames & b.withHeaders & heading; rest != 0; rest = rest.rest() {
-		i := rest.firstAtOnce()
-		b.splices[i].firstAddition = uint16(b.push(i).SharedAt)
-		others |= rest.lowest().when(!b.hasPostActions(i, b.push(i).Shared()))
+	sharing := frames & b.withHeaders & heading
+	for layer := 0; layer < mostDue && sharing&b.dueSets[layer] != 0; layer++ {
+		sharing &^= b.withShared(sharing&b.dueHeaders[layer]&^b.beyondRLD[layer], layer)
 	}
-	return others
+	return others | sharing
 }
 
-// hasPostActions reports whether the HbH sub-stack that stays has run some opcodes in its header. It is false for none.
-func (b *burst) hasPostActions(i int, opcodes []uint8) bool {
-	i &= 63
-	layer, start, describer := 0, b.cut[i]+b.hopByHopAt[i], b.describer(i)
-	for layer < mostDue-1 && b.dueSets[layer+1].has(i) && uint32(b.due[layer][describer].start) != start {
-		layer++
-	}
-	if !(b.dueHeaders[layer] &^ b.beyondRLD[layer]).has(i) || uint32(b.due[layer][describer].start) != start {
-		return false
-	}
-	cursor := b.cursors[layer][describer]
-	header := nas.Header(b.body[i].word(int(cursor.start)).words(int(cursor.end - cursor.start)))
-	for _, opcode := range opcodes {
-		if !header.Has(opcode) {
-			return false
+// withShared returns the frames whose sub-stack in a layer is the HbH one that stays, and has run its path's Shared opcodes.
+func (b *burst) withShared(frames set, layer int) (found set) {
+	due, cursors := &b.due[layer], &b.cursors[layer]
+	for ; frames != 0; frames = frames.rest() {
+		i := frames.firstAtOnce()
+		shared, describer := b.push(i).Shared(), b.describer(i)
+		if uint32(due[describer].start) != b.cut[i]+b.hopByHopAt[i] || len(shared) == 0 {
+			continue
 		}
+		first, end := b.body[i].word(int(cursors[describer].start)+1), b.body[i].word(int(cursors[describer].end))
+		for at := first; at < end && len(shared) > 0; {
+			if at.byte()>>1 == shared[0] {
+				at, shared = first, shared[1:]
+			} else {
+				at = at.word(postStackWords(at))
+			}
+		}
+		found |= frames.lowest().when(len(shared) == 0)
 	}
-	return len(opcodes) > 0
+	return found
 }
 
 // addHeaders writes their path's after the stacks of frames that had none. The stack makes way, or else the payload.

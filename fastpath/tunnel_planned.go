@@ -19,8 +19,8 @@ func (b *burst) pushPlanned(i int) bool {
 	way, dialect := b.adjacency(i), &b.settings.Dialect
 	path, below := way.Push(), nas.Below{Depth: int(b.depth[i]) - int(b.cut[i]), HbH: received, Under: under}
 	if b.withHeaders.has(i) {
-		s, start := b.headersOf(i), int(b.cut[i])+under
-		if below.HeadersEnd = int(s.lastHeaderEnd()); received != nil && dialect.HasHeader(received) {
+		start := int(b.cut[i]) + under
+		if below.HeadersEnd = int(b.headersEnd[i]); received != nil && dialect.HasHeader(received) {
 			// The rules may not look at the header of a sub-stack that has not run.
 			if start+1 != b.inScope[nas.HbH].of(i).first() || start+len(received) > b.settings.RLD {
 				return false

@@ -9,14 +9,14 @@ import (
 
 // splice is what a frame's HbH sub-stack got in a push.
 type splice struct {
-	// of is the path's Splice, added one of its Additions, and kind the index of that.
+	// of is the path's Splice, and added one of its Additions.
 	of, added address
 	splicing
 	// The first copy has the Addition so many entries from the top.
-	at           uint16
-	copies, kind uint8
+	at     uint16
+	copies uint8
 	// The assembly needs a size that is a power of two.
-	_ [4]byte
+	_ [5]byte
 }
 
 // splicing is what headers change in a splice.
@@ -24,7 +24,9 @@ type splicing struct {
 	// mostEntries may be pushed, for the nodes to read to the end of the last header.
 	mostEntries uint32
 	// headerWords are those of the path that the frame gets.
-	headerWords, firstAddition uint16
+	headerWords uint16
+	// kind is the index of the Addition, which is firstKind where the sub-stack has no rival.
+	kind, firstKind uint8
 }
 
 var withNoHeader = splicing{mostEntries: math.MaxUint32}
@@ -33,7 +35,7 @@ var withNoHeader = splicing{mostEntries: math.MaxUint32}
 func (b *burst) pushSplices(frames, heading set) (unplaced set) {
 	others, hooked := frames, set(0)
 	if hasVectors && frames != 0 {
-		others, hooked = pushSpliceAVX2(b, frames)
+		others, hooked = pushSpliceAVX2(b, frames, frames&(b.traits.with(adjacency.Rivalled)|heading&^b.withHeaders))
 	}
 	for ; others != 0; others = others.rest() {
 		if i := others.first(); !b.pushSplice(i) {
@@ -78,7 +80,7 @@ func (b *burst) pushSplice(i int) bool {
 	if rivals >= path.Kinds {
 		return false
 	}
-	s.kind = uint8(rivals) + uint8(s.firstAddition)
+	s.kind = uint8(rivals) + s.firstKind
 	added := &path.Additions[s.kind]
 	merged := length + int(added.Count)
 	copies := set(path.Copies[adjacency.CopyIndex(merged, under)])

@@ -147,10 +147,10 @@ func stackToPayloadAVX2(b *burst, frames set) (others set)
 //go:noescape
 func addHeadersAVX2(b *burst, frames set) (others set)
 
-// pushSpliceAVX2 also returns the frames whose Addition has hooks.
+// pushSpliceAVX2 seeks rivals only in some of the frames. It also returns the frames whose Addition has hooks.
 //
 //go:noescape
-func pushSpliceAVX2(b *burst, frames set) (others, hooked set)
+func pushSpliceAVX2(b *burst, frames, rivalled set) (others, hooked set)
 
 //go:noescape
 func pushPathsAVX2(b *burst, frames set) (others set)

@@ -3971,6 +3971,7 @@ frame2:
 	CMPL      R11, burst_packets+packets_size+0(AX)(DX*4)
 	JHI       other3
 	MOVL      R9, burst_duties+duties_headerWords+0(AX)(DX*4)
+	MOVL      R9, burst_duties+duties_headersEnd+0(AX)(DX*4)
 	SHLQ      $16, R9
 	MOVL      R9, headers_all+header_offset+0(SI)
 	MOVQ      R8, SI
@@ -7427,10 +7428,10 @@ DATA constant80<>+16(SB)/8, $0x0040000000400000
 DATA constant80<>+24(SB)/8, $0x0040000000400000
 GLOBL constant80<>(SB), RODATA|NOPTR, $32
 
-// func pushSpliceAVX2(b *burst, frames set) (others set, hooked set)
-TEXT ·pushSpliceAVX2(SB), NOSPLIT, $0-32
+// func pushSpliceAVX2(b *burst, frames set, rivalled set) (others set, hooked set)
+TEXT ·pushSpliceAVX2(SB), NOSPLIT, $0-40
 	MOVQ b+0(FP), AX
-	MOVQ $0, others+16(FP)
+	MOVQ $0, others+24(FP)
 	CMPB ·hasWideVectors+0(SB), $0
 	JEQ  narrow1
 	MOVQ frames+8(FP), CX
@@ -7525,7 +7526,7 @@ group3:
 	VPTESTMD      Z0, Z0, K1
 	KMOVW         K1, BX
 	SHLXQ         DX, BX, BX
-	ORQ           BX, others+16(FP)
+	ORQ           BX, others+24(FP)
 	MOVQ          $-65536, BX
 	SHLXQ         DX, BX, DX
 	ANDQ          DX, CX
@@ -7626,15 +7627,15 @@ group4:
 	VMOVMSKPS    Y0, BX
 	XORQ         $255, BX
 	SHLXQ        DX, BX, BX
-	ORQ          BX, others+16(FP)
+	ORQ          BX, others+24(FP)
 	MOVQ         $-256, BX
 	SHLXQ        DX, BX, DX
 	ANDQ         DX, CX
 	JNE          group4
 
 joined2:
-	MOVQ  others+16(FP), CX
-	ANDNQ frames+8(FP), CX, CX
+	MOVQ  others+24(FP), CX
+	ANDNQ rivalled+16(FP), CX, CX
 	CMPQ  CX, $0
 	JEQ   skip5
 
@@ -7678,23 +7679,19 @@ frame7:
 	VPMOVMSKB    X0, DX
 	NOTQ         DX
 	ANDQ         $15, DX
-	MOVL         36(SI), DI
-	CMPQ         DX, DI
+	MOVL         36(SI), SI
+	CMPQ         DX, SI
 	JCC          other8
-	MOVWLZX      splice_splicing+splicing_firstAddition+0(BX), DI
-	ADDQ         DI, DX
-	MOVB         DL, splice_kind+0(BX)
-	MOVQ         40(SI), SI
-	RORXQ        $60, DX, DX
-	LEAQ         (SI)(DX*8), DX
-	MOVQ         DX, splice_added+0(BX)
+	MOVBLZX      splice_splicing+splicing_firstKind+0(BX), SI
+	ADDQ         SI, DX
+	MOVB         DL, splice_splicing+splicing_kind+0(BX)
 
 next6:
 	BLSRQ CX, CX
 	JNE   frame7
 
 skip5:
-	MOVQ  others+16(FP), CX
+	MOVQ  others+24(FP), CX
 	ANDNQ frames+8(FP), CX, CX
 	CMPQ  CX, $0
 	JEQ   skip9
@@ -7704,7 +7701,11 @@ frame11:
 	RORXQ   $62, DX, BX
 	LEAQ    burst_splices+0(AX)(BX*8), BX
 	MOVQ    splice_of+0(BX), SI
-	MOVQ    splice_added+0(BX), DI
+	MOVQ    40(SI), DI
+	MOVBLZX splice_splicing+splicing_kind+0(BX), R8
+	RORXQ   $60, R8, R8
+	LEAQ    (DI)(R8*8), DI
+	MOVQ    DI, splice_added+0(BX)
 	MOVBLZX 36(DI), R8
 	MOVWLZX 120(SI), R9
 	CMPQ    R9, $8
@@ -7728,7 +7729,7 @@ next10:
 	JNE   frame11
 
 skip9:
-	MOVQ  others+16(FP), CX
+	MOVQ  others+24(FP), CX
 	ANDNQ frames+8(FP), CX, CX
 	CMPQ  CX, $0
 	JEQ   skip13
@@ -7767,7 +7768,7 @@ next14:
 	JNE   frame15
 
 skip13:
-	MOVQ  others+16(FP), CX
+	MOVQ  others+24(FP), CX
 	ANDNQ frames+8(FP), CX, CX
 	CMPQ  CX, $0
 	JEQ   skip17
@@ -7849,7 +7850,7 @@ next18:
 	JNE   frame19
 
 skip17:
-	MOVQ      others+16(FP), CX
+	MOVQ      others+24(FP), CX
 	ANDNQ     frames+8(FP), CX, CX
 	VMOVDQU   burst_interim+interim_flags+32(AX), Y0
 	VPSLLD    $7, Y0, Y0
@@ -7860,23 +7861,23 @@ skip17:
 	VPMOVMSKB Y0, AX
 	ORQ       AX, DX
 	ANDQ      CX, DX
-	MOVQ      DX, hooked+24(FP)
+	MOVQ      DX, hooked+32(FP)
 	VZEROUPPER
 	RET
 
 other8:
 	BLSIQ CX, DX
-	ORQ   DX, others+16(FP)
+	ORQ   DX, others+24(FP)
 	JMP   next6
 
 other12:
 	BLSIQ CX, DX
-	ORQ   DX, others+16(FP)
+	ORQ   DX, others+24(FP)
 	JMP   next10
 
 other16:
 	BLSIQ CX, DX
-	ORQ   DX, others+16(FP)
+	ORQ   DX, others+24(FP)
 	JMP   next14
 
 DATA constant81<>+0(SB)/8, $0x000ffff0000ffff0

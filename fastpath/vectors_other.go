@@ -16,7 +16,7 @@ var (
 	hashIPv4AVX2, hashIPv6AVX2, hashLabelledAVX2 func(*burst, set) set
 
 	scanStacksAVX2, walkAVX2, terminateAVX2, checkIPv4AVX2, locateHopByHopAVX2, swapOrPopAVX2, pushOntoStacksAVX2,
-	pushSpliceAVX2, readFirstHeadersAVX2 func(*burst, set) (set, set)
+	readFirstHeadersAVX2 func(*burst, set) (set, set)
 
 	withWordsAVX2, sendUnderLabelsAVX2 func(*burst, set, int) set
 	matchLongIPv4AVX2, matchIPv6AVX2   func(*burst, set, *prefix.Table, uint32)
@@ -32,6 +32,7 @@ var (
 	takePostActionsAVX2              func(*burst, set, *column[dueSubStack], *[width]headerCursor, *round) set
 	withBitsAVX2                     func(*burst, set, *column[nas.Entry], nas.Entry, nas.Entry) set
 	withPointerAVX2                  func(*burst, set, *column[dueSubStack]) set
+	pushSpliceAVX2                   func(*burst, set, set) (set, set)
 	sieveAVX2                        func(*burst, set, *policy.Sieve) set
 	sendAVX2                         func(*burst, set, uint64)
 	sendIPAVX2                       func(*burst, set, int, uint64) set

@@ -85,9 +85,10 @@ func (m *Merges) tabulate(p *Push, actions Actions) bool {
 	for i, found := range all {
 		m.setRival(i, found)
 	}
+	p.Traits.set(Rivalled, len(displacing) > 0 || slices.Contains(planned, rival{opcode: nas.OpcodeFlags}))
 	m.Kinds = 1 << len(displacing)
 	m.Additions = make([]Addition, m.Kinds<<min(p.sharedCount, 1))
-	p.SharedAt = uint8(m.Kinds)
+	p.SharedAt = uint8(len(m.Additions) - int(m.Kinds))
 	for index := range m.Additions {
 		var received []nas.Spec
 		for bit, found := range displacing {

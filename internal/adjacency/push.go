@@ -23,7 +23,7 @@ type Push struct {
 	LastLabel uint32
 	LastAt    uint16
 	Traits    Traits
-	// SharedAt is the index of the first Addition for a packet with the Shared opcodes.
+	// SharedAt is the index of the first Addition for a packet with headers.
 	SharedAt, sharedCount uint8
 	shared                [3]uint8
 	Hooking
@@ -64,6 +64,8 @@ const (
 	Heading
 	// Unfit has what only the bottom of a stack can: a flow label or a control word.
 	Unfit
+	// Rivalled has HbH actions in the stack that a packet's own can keep out.
+	Rivalled
 )
 
 func (t *Traits) set(trait Traits, on bool) {

@@ -71,6 +71,7 @@ func readHeader(f frame, body register, found place, unsound label) {
 	end, next := start.plus(words, 1), start.offsetBy(1)
 	unsound.when(end.times(4), over, f.at("size"))
 	f.at("headerWords").set(words)
+	f.at("headersEnd").set(words)
 	found.span("offset", "end").set(words.shiftLeft(16))
 	b.field("cursors.0").index(f.i).set(load(end).shiftLeft(16).or(next).shiftLeft(16).or(start))
 

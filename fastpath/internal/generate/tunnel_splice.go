@@ -18,9 +18,9 @@ func spliceRoutines() {
 			g.collectAny(others, length.exceeds(lanesOf(1+named("adjacency.BlockWords"))).or(g.isTall()).and(g.members()).inLanes())
 		})
 		// These would be one long chain of loads.
-		for _, step := range []func(frame, label){findAddition, countCopies, fitSplice} {
-			eachIfAny(without(frames, load(others)), func(f frame) { step(f, f.passOver(others)) })
-		}
+		eachIfAny(without(parameter("rivalled"), load(others)), func(f frame) { findAddition(f, f.passOver(others)) })
+		eachIfAny(without(frames, load(others)), func(f frame) { countCopies(f, f.passOver(others)) })
+		eachIfAny(without(frames, load(others)), func(f frame) { fitSplice(f, f.passOver(others)) })
 		eachIfAny(without(frames, load(others)), writeSplice)
 		result("hooked").set(flagged(without(frames, load(others))))
 	})
@@ -39,14 +39,15 @@ func findAddition(f frame, other label) {
 	path := load(s.field("of")).memory().as("adjacency.Splice")
 	kind := findRivals(f, path, receivedBlock(f, f.load("interim.node")))
 	other.when(kind, atLeast, load(path.field("Kinds")))
-	s.field("kind").set(kind.add(load(s.field("firstAddition"))))
-	s.field("added").set(path.field("Additions").follow().after(kind).held().base())
+	s.field("kind").set(kind.add(load(s.field("firstKind"))))
 }
 
 // countCopies leaves the number of entries to push in interim.page, and flags the frame if it has hooks.
 func countCopies(f frame, other label) {
 	s := f.at("splices").held()
-	path, added := load(s.field("of")).memory().as("adjacency.Splice"), load(s.field("added")).memory().as("adjacency.Addition")
+	path := load(s.field("of")).memory().as("adjacency.Splice")
+	added := path.field("Additions").follow().after(load(s.field("kind"))).held()
+	s.field("added").set(added.base())
 	count, words := load(added.field("Count")), load(path.field("Frame.Words"))
 	other.when(words, over, named("adjacency.BlockWords"))
 	copies := load(path.field("Copies").index(f.load("interim.page").plus(count, int(named("adjacency.copyDepths")))))
