@@ -1,6 +1,9 @@
 package fastpath
 
-import "github.com/mna-lsr/mna-lsr/internal/adjacency"
+import (
+	"github.com/mna-lsr/mna-lsr/internal/adjacency"
+	"github.com/mna-lsr/mna-lsr/internal/datapath"
+)
 
 // mayGoUnread returns the frames whose headers the path may put out of a node's reach.
 func (b *burst) mayGoUnread(frames set) (unread set) {
@@ -83,11 +86,15 @@ func (b *burst) withShared(frames set, layer int) (found set) {
 
 // addHeaders writes their path's after the stacks of frames that had none. The stack makes way, or else the payload.
 func (b *burst) addHeaders(frames set) {
-	if hasVectors && frames != 0 {
-		frames = addHeadersAVX2(b, frames)
+	if frames == 0 {
+		return
 	}
-	for ; frames != 0; frames = frames.rest() {
-		i := frames.first()
+	others := frames
+	if hasVectors {
+		others = addHeadersAVX2(b, frames)
+	}
+	for ; others != 0; others = others.rest() {
+		i := others.first()
 		header, body := b.push(i).Header, b.body[i]
 		bytes, end := address(4*len(header)), b.payload[i].word(int(b.beneath[i]))
 		if stack := int(end - body); b.headroom(i) >= int(bytes)+adjacency.HeaderRoom {
@@ -98,5 +105,16 @@ func (b *burst) addHeaders(frames set) {
 		}
 		copy(end.words(len(header)), header)
 		b.size[i] += uint32(bytes)
+	}
+	if stamped := frames & b.traits.with(adjacency.Stamped); stamped != 0 {
+		b.stampHops(stamped)
+	}
+}
+
+func (b *burst) stampHops(frames set) {
+	for time := datapath.HopTime(b.node.Now()); frames != 0; frames = frames.rest() {
+		i := frames.firstAtOnce()
+		hop := b.payload[i].word(int(b.beneath[i]) + int(b.push(i).HopAt))
+		datapath.Stamp((*[hopBytes]byte)(hop.pointer()), (b.body[i] + 3).byte(), uint16(b.in[i]), b.adjacency(i).Port, time)
 	}
 }

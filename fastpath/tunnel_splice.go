@@ -47,26 +47,21 @@ func (b *burst) pushSplices(frames, heading set) (unplaced set) {
 	b.spliced = frames &^ unplaced
 	b.addHeaders(b.spliced & heading &^ b.withHeaders)
 	if hooked != 0 {
-		b.hookSplices(hooked, b.meterSplices(hooked&b.traits.with(adjacency.Meterable)))
+		metered, done := b.meterSplices(hooked & b.traits.with(adjacency.Meterable))
+		b.hookSplices(hooked&^done, metered)
 	}
 	return unplaced
 }
 
 // hookSplices leaves to calls the hooks that no meter has done.
 func (b *burst) hookSplices(frames, metered set) {
-	var calling set
-	for ; frames != 0; frames = frames.rest() {
+	for b.hooked, b.rehooked = b.hooked|frames, b.rehooked|frames; frames != 0; frames = frames.rest() {
 		i := frames.firstAtOnce()
 		s, h := &b.splices[i], &b.hookings[i]
-		hooks, done := s.addition().Hooks, int(s.addition().Metered*oneIf(metered.has(i)))
-		if done >= len(hooks) {
-			continue
-		}
+		hooks := s.addition().Hooks[s.addition().Metered*oneIf(metered.has(i)):]
 		depth := uint16((b.payload[i] - b.body[i]) / 4)
-		h.Hooks, h.HooksAt[0], h.HooksAt[1], h.Depth, h.HasCopies = hooks[done:], s.at, depth, depth, set(s.copies).rest() != 0
-		calling |= frames.lowest()
+		h.Hooks, h.HooksAt[0], h.HooksAt[1], h.Depth, h.HasCopies = hooks, s.at, depth, depth, set(s.copies).rest() != 0
 	}
-	b.hooked, b.rehooked = b.hooked|calling, b.rehooked|calling
 }
 
 func (s *splice) addition() *adjacency.Addition { return (*adjacency.Addition)(s.added.pointer()) }
@@ -120,9 +115,10 @@ func (b *burst) rivals(i int, path *adjacency.Merges, start, length int) (found 
 }
 
 // meterSplices has frames counted by the meter of their way and their Addition, and returns those that were.
-func (b *burst) meterSplices(frames set) (metered set) {
+// The done have no other hook.
+func (b *burst) meterSplices(frames set) (metered, done set) {
 	if frames == 0 {
-		return 0
+		return 0, 0
 	}
 	var intricate set
 	for now := b.node.Now(); frames != 0; frames = frames.rest() {
@@ -138,12 +134,13 @@ func (b *burst) meterSplices(frames set) (metered set) {
 		}
 		meter.Count(length, packets)
 		*(*uint32)(b.body[i].word(int(s.at) + int(added.MarksAt)).pointer()) |= meter.Marks
+		done |= frames.lowest().when(int(added.Metered) == len(added.Hooks))
 		metered, intricate = metered|frames.lowest(), intricate|frames.lowest().when(added.Spreads || set(s.copies).rest() != 0)
 	}
 	for ; intricate != 0; intricate = intricate.rest() {
 		b.finishMarks(intricate.firstAtOnce())
 	}
-	return metered
+	return metered, done
 }
 
 // finishMarks gives a metered frame its entropy, and its further copies what the first got.

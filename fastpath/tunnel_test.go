@@ -45,7 +45,7 @@ next_hops: [{name: next, port: west, mac: "02:00:00:00:02:01"}]
 peers: [{name: far, rld: 60, post_stack_rld: 300}, {name: near, rld: 14, post_stack_rld: 76}]
 actions: [{name: a, type: count, opcode: 115}, {name: b, type: count, opcode: 116}, {name: seen, type: count, flag: 17},
           {name: card, type: postcard, flag: 3}, {name: mark, type: alt_mark, opcode: 113, options: {period: 1s}},
-          {name: trace, type: ioam_trace, opcode: 117}, {name: nrp, type: nrp}]
+          {name: trace, type: ioam_trace, opcode: 117, options: {send: ` + pick(g, "preallocated", "incremental") + `}}, {name: nrp, type: nrp}]
 slices: [{name: wide, selector: 1, rate_pps: 1000000000}, {name: shut, selector: 2, rate_bps: 8, burst: 1}, {name: open, selector: 3}]
 paths:
 ` + paths.String() + "lfib:\n" + labels.String()

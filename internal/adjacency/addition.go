@@ -147,7 +147,7 @@ func (a *Addition) merge(had []nas.Spec, sharing bool, p *Push, actions Actions)
 		Words: slices.Concat(push.Entries, push.Headers), Depth: len(push.Entries), Entries: len(push.Entries),
 		Inherited: push.Inherited, InheritedWords: push.InheritedWords, Dialect: dialect,
 	}
-	a.takeHooks(&pushed, at+push.Inherited, actions)
+	a.takeHooks(p.unfilled(pushed.AppendHooks(a.firstHooks[:0], actions.StageOf), uint16(pushed.Depth)), at+push.Inherited, pushed.Depth, actions)
 	return true
 }
 
@@ -160,12 +160,12 @@ func firstHopByHop(entries nas.Stack) (int, nas.Stack) {
 	return 0, nil
 }
 
-// takeHooks takes the index of the first added entry.
-func (a *Addition) takeHooks(pushed *Pushed, first int, actions Actions) {
-	a.Hooks = pushed.AppendHooks(a.firstHooks[:0], actions.StageOf)
+// takeHooks takes the index of the first added entry, and that of the header.
+func (a *Addition) takeHooks(hooks []Hook, first, header int, actions Actions) {
+	a.Hooks = hooks
 	for i := range a.Hooks {
 		if hook := &a.Hooks[i]; hook.Format == FormatPostStack {
-			hook.At -= uint16(pushed.Depth)
+			hook.At -= uint16(header)
 		} else {
 			hook.At -= uint16(first)
 		}

@@ -142,6 +142,6 @@ func (l *Layout) first(count int) Layout {
 		words[i], takes[i] = block.Words[at], block.Takes[at]
 	}
 	cut := layOut(words, takes)
-	cut.Hashed, cut.Hooked = l.Hashed, l.Hooked
+	cut.Hashed = l.Hashed
 	return cut
 }

@@ -30,6 +30,8 @@ const (
 type Actions struct {
 	StageOf    StageOf
 	MeteringOf func(code uint16) Metering
+	// Prefill is that of a datapath.Prefiller, and false for another action.
+	Prefill func(code uint16, action nas.PostAction) (at int, ok bool)
 }
 
 // metered returns the first hooks if a meter can do them and the rest can follow, or else none.

@@ -19,10 +19,11 @@ type Push struct {
 	Header nas.Stack
 	// PostStackRLD is the Plan's.
 	PostStackRLD int32
-	// LastLabel is the last segment's, which lies at the index LastAt.
+	// LastLabel is the last segment's.
 	LastLabel uint32
-	LastAt    uint16
-	Traits    Traits
+	// HopAt is the index in a Stamped Header of the hop that each packet is to fill in.
+	HopAt  uint16
+	Traits Traits
 	// SharedAt is the index of the first Addition for a packet with headers.
 	SharedAt, sharedCount uint8
 	shared                [3]uint8
@@ -33,6 +34,10 @@ type Push struct {
 	firstHooks [4]Hook
 	// spreads says that ForMeter has EntropyBits.
 	spreads bool
+	// LastAt is the index of LastLabel.
+	LastAt uint16
+	// prefilled is the index in a Stamped Header of the action with the hop.
+	prefilled uint16
 	// ownHopByHop counts the entries of each HbH sub-stack.
 	ownHopByHop uint8
 	// MSD is the most entries that may be pushed.
@@ -66,6 +71,8 @@ const (
 	Unfit
 	// Rivalled has HbH actions in the stack that a packet's own can keep out.
 	Rivalled
+	// Stamped has a trace in its Header that needs no call.
+	Stamped
 )
 
 func (t *Traits) set(trait Traits, on bool) {

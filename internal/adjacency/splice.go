@@ -17,6 +17,8 @@ type Splice struct {
 	Frame Layout
 	// Copies has a bit for each label that gets one, or Unplaced, by the CopyIndex of the sub-stack with its Addition.
 	Copies [copyIndexes + BlockWords*copyDepths]uint8
+	// This makes the size one whose allocations start on a cache line.
+	_ [48]byte
 }
 
 const mostSplicedLabels = 7
@@ -25,6 +27,7 @@ const mostSplicedLabels = 7
 func (p *Push) AllowSplice(actions Actions) {
 	path := p.Plan.Path()
 	if p.Traits&Heading != 0 {
+		p.prefillHeader(actions)
 		p.Headless = p.withoutHeader()
 	}
 	if p.Traits&(Uncopied|Unfit) != 0 || len(path.I2E.InStack)+len(path.I2E.PostStack) > 0 ||
@@ -38,14 +41,6 @@ func (p *Push) AllowSplice(actions Actions) {
 		s.tabulateCopies(p)
 		p.Splice, p.Traits = s, p.Traits|Spliced
 	}
-}
-
-func (p *Push) withoutHeader() *Push {
-	headless := *p
-	if headless.Layout = p.Layout.first(int(p.Depth)); p.ForMeter != nil {
-		headless.ForMeter = p.ForMeter.withoutHeader()
-	}
-	return &headless
 }
 
 func (s *Splice) tabulateCopies(p *Push) {

@@ -1,6 +1,7 @@
 package datapath
 
 import (
+	"encoding/binary"
 	"unsafe"
 
 	"github.com/mna-lsr/mna-lsr/nas"
@@ -40,4 +41,24 @@ func (h *Hop) Bytes() *[1024]byte { return (*[1024]byte)(unsafe.Add(nil, h.First
 type Tracer interface {
 	// Trace does what Run or Encapsulate would for the packets that it can, whose outcome is Done. It returns the others.
 	Trace(*Hops) (others uint64)
+}
+
+// Prefiller is a Tracer whose first hop can be written into a path, but for what Stamp adds to each packet.
+type Prefiller interface {
+	// Prefill does to a pushed action what Encapsulate would, and returns the index of the hop's four words.
+	// It reports false, and does nothing, if that needs a call.
+	Prefill(action nas.PostAction) (at int, ok bool)
+}
+
+// Stamp writes all but the node's ID into the four words of a usual hop (RFC 9197 §4.4.2). The TTL is the one with which the packet leaves.
+func Stamp(entry *[16]byte, ttl uint8, in, out uint16, time uint64) {
+	entry[0] = ttl
+	binary.BigEndian.PutUint32(entry[4:], uint32(in)<<16|uint32(out))
+	binary.BigEndian.PutUint64(entry[8:], time)
+}
+
+// HopTime returns the two words of a time: seconds and microseconds.
+func HopTime(now int64) uint64 {
+	microseconds := uint64(now) / 1e3
+	return microseconds/1e6<<32 | microseconds%1e6
 }

@@ -119,7 +119,14 @@ func (b *base) layOut(plan *nas.Plan) *adjacency.Push {
 }
 
 func (b *base) pushing() adjacency.Actions {
-	return adjacency.Actions{StageOf: b.stageOf, MeteringOf: b.meteringOf}
+	return adjacency.Actions{StageOf: b.stageOf, MeteringOf: b.meteringOf, Prefill: b.prefill}
+}
+
+func (b *base) prefill(code uint16, action nas.PostAction) (at int, ok bool) {
+	if tracer, can := b.byCode[roles.Code(code)].action.(datapath.Prefiller); can {
+		return tracer.Prefill(action)
+	}
+	return 0, false
 }
 
 func (b *base) meteringOf(code uint16) adjacency.Metering {

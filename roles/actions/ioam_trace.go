@@ -32,7 +32,7 @@ func (t *ioam) isUsual(action *[1024]byte, optionType uint64) bool {
 
 // Trace serves the usual traces, and works out their time once.
 func (t *ioam) Trace(hops *datapath.Hops) (others uint64) {
-	time := timeOf(hops.Node.Now())
+	time := datapath.HopTime(hops.Node.Now())
 	others = t.fillPreallocated(hops, time)
 	for final := hops.Final &^ others; final != 0; final &= final - 1 {
 		t.record(hops.Node.Worker, hops.Node.Now(), traceOption(hops.All[datapath.FirstOf(final)].Action().Extra()))
@@ -86,6 +86,25 @@ func (t *ioam) grow(hops *datapath.Hops, packets, time uint64) (grown uint64) {
 	return grown
 }
 
+// Prefill serves the usual traces with room.
+func (t *ioam) Prefill(action nas.PostAction) (at int, ok bool) {
+	var start [1024]byte
+	copy(start[:], nas.Stack(action).Bytes())
+	option, free := traceOption(action.Extra()), int(start[remainingAt]&remainingMask)
+	switch {
+	case t.isUsual(&start, preallocatedTrace<<typeInHeader) && free >= sentWords && option.isValid(preallocatedTrace):
+		option.takeRoom()
+		at = 1 + optionHeader + option.remaining()
+	case t.isUsual(&start, incrementalTrace<<typeInHeader) && len(option) >= optionHeader+sentWords && option.isValid(incrementalTrace) &&
+		[4 * sentWords]byte(start[entriesAt:]) == [4 * sentWords]byte{}:
+		at = 1 + optionHeader
+	default:
+		return 0, false
+	}
+	nas.Stack(action).Set(at, nas.Entry(t.nodeID))
+	return at, true
+}
+
 func (t *ioam) visit(c *roles.Call, pushing bool) roles.Outcome {
 	optionType, option := c.PostStack.Data()>>optionTypeShift, traceOption(c.PostStack.Extra())
 	switch {
@@ -112,12 +131,6 @@ func (t *ioam) visit(c *roles.Call, pushing bool) roles.Outcome {
 	return roles.Done
 }
 
-// timeOf returns the two words of a time: seconds and microseconds.
-func timeOf(now int64) uint64 {
-	microseconds := uint64(now) / 1e3
-	return microseconds/1e6<<32 | microseconds%1e6
-}
-
 // fillUsual writes the TTL with which the packet leaves, as RFC 9197 §4.4.2.1 asks.
 func (t *ioam) fillUsual(entry *[4 * sentWords]byte, hop *datapath.Hop, time uint64) {
 	binary.BigEndian.PutUint64(entry[:], uint64(hop.OutTTL)<<56|uint64(t.nodeID)<<32|uint64(hop.InPort)<<16|uint64(hop.OutPort))
@@ -129,11 +142,11 @@ func (t *ioam) fill(entry nas.Stack, fields uint32, c *roles.Call) {
 	hop := datapath.Hop{OutTTL: c.OutTTL()}
 	hop.InPort, hop.OutPort = portsOf(c)
 	if fields == sentFields {
-		t.fillUsual((*[4 * sentWords]byte)(entry.Bytes()), &hop, timeOf(c.Now()))
+		t.fillUsual((*[4 * sentWords]byte)(entry.Bytes()), &hop, datapath.HopTime(c.Now()))
 		return
 	}
 	var usual [4 * sentWords]byte
-	t.fillUsual(&usual, &hop, timeOf(c.Now()))
+	t.fillUsual(&usual, &hop, datapath.HopTime(c.Now()))
 	words := traceOption(nas.View(usual[:]))
 	data := nodeData{words.word(0), words.word(1), words.word(2), words.word(3)}
 	data.write(entry, fields)
