@@ -23,7 +23,7 @@
 //	hops.go         those that write down the hop
 //	calls.go        those that need one
 //	balance.go      ECMP and backups
-//	edit.go         what the actions asked for, and headers that go
+//	edit.go         what the actions asked for, and headers that go; edit_hops.go has the usual insertion
 //	swap.go         swap and pop
 //	pseudowire.go   into and out of pseudowires
 //	policy.go       the first policy that matches
@@ -135,6 +135,8 @@ type sets struct {
 	// early had their leg chosen before their actions ran.
 	early          set
 	hashed, backup set
+	// The grown have a hop inserted, and a path still to come.
+	grown set
 	// varied get another push than their way's, and hooked one whose actions have work to do. The unmetered found their meter closed.
 	varied, hooked, unmetered set
 	// The tunnelled may have entries beneath a path, which the spliced got by its Splice. The hooks of the rehooked lie elsewhere than the path's.
@@ -348,6 +350,9 @@ func (b *burst) discard(frames set, reason roles.Reason) {
 func (b *burst) leaveToRules() {
 	for frames := b.left; frames != 0; frames = frames.rest() {
 		i := frames.first()
+		if b.grown.has(i) {
+			b.removeHop(i)
+		}
 		if b.received.has(i) {
 			uncount(&b.node.Ports[b.in[i]].Received, b.length[i])
 		}

@@ -8,9 +8,9 @@ import (
 )
 
 // edit makes the changes within a stack: labels that actions delete and lift, words that
-// they insert, and headers that go. A frame is changed only once it is sure to be sent.
+// they insert, and headers that go. A frame is changed only once it is sure to be sent, but see addHops.
 func (b *burst) edit() {
-	added := b.addHops(b.withHeaders & set(b.node.Editing) & b.live &^ b.exposing &^ b.shedding)
+	added := b.addHops(b.withHeaders & set(b.node.Editing) & b.live &^ b.shedding)
 	for frames := (b.shedding | set(b.node.Editing)) & b.live &^ added; frames != 0; frames = frames.rest() {
 		if !b.editStack(frames.first()) {
 			b.leave(frames.lowest())
@@ -22,40 +22,6 @@ func (b *burst) edit() {
 			b.leave(frames.lowest())
 		}
 	}
-}
-
-const hopWords, hopBytes = 4, 16
-
-func raiseBlock(at address) {
-	*(*[hopBytes]byte)((at - hopBytes).pointer()) = *(*[hopBytes]byte)(at.pointer())
-}
-
-// addHops is editStack for the frames that gain the four words of a usual hop in their one header. It returns those.
-// It takes frames that expose nothing, and so have no labels to move.
-func (b *burst) addHops(frames set) (added set) {
-	for ; frames != 0; frames = frames.rest() {
-		i := frames.first()
-		insertion, way, body := b.requests[i].Insertion, b.adjacency(i), b.body[i]
-		if insertion == nil || len(insertion.Words) != hopWords || b.headersOf(i).count != 1 || way.Kind != adjacency.Plain ||
-			b.incoming[i].TTL() <= 1 || b.size[i]+hopBytes > uint32(way.Room) || b.frames[i].Offset < hopBytes+leastHeadroom {
-			continue
-		}
-		header, action, end := body.word(insertion.Header)+1, body.word(insertion.Action)+1, body.word(insertion.At)
-		headerWords, actionWords := header.byte()+hopWords, action.byte()+hopWords
-		// Four blocks hold most stacks, and a fixed number spares a branch.
-		for blocks := (end - body - 1) / hopBytes; blocks > 3; blocks-- {
-			raiseBlock(end - hopBytes*(blocks+1))
-		}
-		raiseBlock(end - 4*hopBytes)
-		raiseBlock(end - 3*hopBytes)
-		raiseBlock(end - 2*hopBytes)
-		raiseBlock(end - hopBytes)
-		*(*[hopWords][4]byte)((end - hopBytes).pointer()) = [hopWords][4]byte(insertion.Store[:])
-		(header - hopBytes).setByte(headerWords)
-		(action - hopBytes).setByte(actionWords)
-		b.body[i], b.size[i], added = body-hopBytes, b.size[i]+hopBytes, added|frames.lowest()
-	}
-	return added
 }
 
 func (b *burst) editStack(i int) bool {

@@ -59,13 +59,17 @@ func (b *burst) describeHops(frames set) {
 	}
 }
 
-// insert serves the frames that are bound for a next hop with room.
+// insert serves the frames whose way has the room, whatever its path may add.
 func (b *burst) insert(packets uint64, at, words int) uint64 {
 	var granted set
 	for frames := set(packets); frames != 0; frames = frames.rest() {
 		i := frames.first()
 		hop, way, header := &b.hops.All[i], &b.ways[b.foreseen[i]], int(b.cursors[b.layer][b.describer(i)].start)
-		if way.Kind != adjacency.Plain || int(b.size[i])+4*words > int(way.MTU) || b.requests[i].Insertion != nil ||
+		size := int(b.size[i]) + 4*words
+		if way.Kind != adjacency.Plain {
+			size += b.tables.Ways[b.foreseen[i]].Path.Growth
+		}
+		if size > int(way.MTU) || b.requests[i].Insertion != nil ||
 			!datapath.MayInsert(words, int(hop.Words), 1+int((b.body[i].word(header)+1).byte())) {
 			continue
 		}

@@ -51,12 +51,38 @@ paths:
 ` + paths.String() + "lfib:\n" + labels.String()
 }
 
+// traced has the usual stack of a domain with traces: labels, an HbH sub-stack with a header, and more labels.
+func (g *traffic) traced(payload []byte) []byte {
+	var entries nas.Stack
+	labels := func(count int) {
+		for range count {
+			entries = entries.Append(nas.NewLabel(16+g.Uint32N(99), 0, g.ttl()))
+		}
+	}
+	labels(pick(g, 1, 1, 2, 9))
+	hbh, err := nas.Build(nas.HbH, g.actions()...)
+	if err != nil {
+		return g.traced(payload)
+	}
+	nas.Stack(hbh).Set(1, hbh.FormatB()|1<<11)
+	entries = append(entries, hbh...)
+	labels(pick(g, 0, 1, 3, 12))
+	entries.Set(len(entries)-1, entries.At(len(entries)-1).WithBottom(true))
+	const words, fields = 4, 0xf00000 << 8
+	trace := nas.Spec{Opcode: 117, Data: g.Uint32N(2) << 8, Extra: append([]uint32{words<<11 | words, fields}, make([]uint32, words*pick(g, 1, 2, 12))...)}
+	header, _ := nas.Dialect{}.BuildHeader(pick(g, []nas.Spec{trace}, []nas.Spec{trace}, []nas.Spec{trace, {Opcode: 115}}, []nas.Spec{{Opcode: 115}, trace})...)
+	return slices.Concat(entries.Bytes(), nas.Stack(header).Bytes(), payload)
+}
+
 func (g *traffic) intoTunnel() arrival {
 	_, payload := g.ip()
 	if g.oneIn(10) {
 		payload = append(payload, make([]byte, 1250+g.IntN(200))...)
 	}
 	body := g.labelled(payload)
+	if g.oneIn(8) {
+		body = g.traced(payload)
+	}
 	if top := nas.View(body); top.At(0).Label() >= nas.FirstLabel {
 		top.Set(0, top.At(0).WithLabel(1000+g.Uint32N(tunnels)))
 	}
@@ -79,14 +105,14 @@ func TestAnyPathGoesOverAnyStackAsByTheRules(t *testing.T) {
 			}
 			w.process(t, append(arrivals, slices.Repeat(arrivals[:1], pick(g, 0, 20))...)...)
 		}
-		if w.forwarded < 5000 || w.taken < w.forwarded*9/10 {
+		if w.compareEntries(t); w.forwarded < 5000 || w.taken < w.forwarded*9/10 {
 			t.Errorf("the burst path took %d of %d forwarded frames", w.taken, w.forwarded)
 		}
 	}
 }
 
 func TestUsualTunnelsSpareThePlan(t *testing.T) {
-	for _, name := range []string{"sr-tunnels", "sr-merges", "tunnel-flags", "tunnel-marks", "tunnel-traces"} {
+	for _, name := range []string{"sr-tunnels", "sr-merges", "tunnel-flags", "tunnel-marks", "tunnel-traces", "tunnel-growing"} {
 		if w, _ := warmedUp(t, name); w.path.Planned() {
 			t.Errorf("%s: the plan worked out a push", name)
 		}

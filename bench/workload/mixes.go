@@ -15,6 +15,7 @@ func mixes() []Workload {
 		mix("tunnel-flags", "segments with flags into tunnels that add those they lack", flagsIntoTunnels),
 		mix("tunnel-marks", "1-6 labels, most in a slice, into tunnels with a slice and a marked flow", slicesIntoTunnels),
 		mix("tunnel-traces", "1-6 labels, some with a NAS or a trace, into tunnels that start a trace", tracingTunnels),
+		mix("tunnel-growing", "1-6 labels with an incremental trace, into tunnels of 1-3 labels", growingIntoTunnels),
 		mix("php-ends", "egress with a slice and a marked flow, half of them on top", endsAfterPHP),
 		mix("voice", "dual-stack ingress whose EF packets get a slice and a marked flow", voice),
 		mix("ioam-push", "ingress that starts an IOAM trace in each packet", tracedIngress(false)),

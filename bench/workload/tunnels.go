@@ -75,7 +75,7 @@ func segmentsIntoTunnels(b *builder) Traffic {
 	const rld = 7
 	t := newTransit(b, 1)
 	t.bindCounters()
-	t.addTunnels(rld, 1, func(uint32) []config.PathAction { return nil })
+	t.addTunnels(rld, 1, noActions)
 	return t.frames(func() Packet {
 		p := t.intoTunnel(t.segmentList(t.someActions))
 		if len(p.labels)+p.above+len(p.hbh) <= rld {
@@ -170,16 +170,37 @@ func tracingTunnels(b *builder) Traffic {
 	kinds := [...]func() ([]uint32, int){none, counted, tracedNAS}
 	return t.frames(func() Packet {
 		p := t.intoTunnel(t.segmentList(kinds[t.random.IntN(len(kinds))]))
-		var earlier, received []uint32
+		var earlier []uint32
 		if p.hbh != nil && p.hbh[1]&hasHeader != 0 {
 			earlier = t.earlierHops()
-			received = traceHeader(false, earlier)
 		}
-		hbh, sent := p.merged(), traceHeader(false, withOwnHop(p.carried, earlier))
+		hbh := p.merged()
 		hbh[1] |= hasHeader
-		packet := t.pushing(p, hbh, received, sent)
-		end := ethernetHeader + 4*(len(p.labels)+len(hbh)+1+len(p.under)+len(sent)-len(earlier))
-		packet.Unstated = Span{end - 8, end}
-		return packet
+		return t.tracing(p, hbh, earlier, false)
 	})
 }
+
+// growingIntoTunnels has nodes that read the trace's NAS where it lies.
+func growingIntoTunnels(b *builder) Traffic {
+	t := newTransit(b, 1)
+	t.bindTrace()
+	t.addTunnels(16, 3, noActions)
+	return t.frames(func() Packet {
+		return t.tracing(t.intoTunnel(t.segmentList(tracedNAS)), nil, t.earlierHops(), true)
+	})
+}
+
+// tracing is pushing for a packet that leaves with a trace, and came with it if there are earlier hops.
+func (t *transit) tracing(p tunnelled, hbh, earlier []uint32, incremental bool) Packet {
+	var received []uint32
+	if earlier != nil {
+		received = traceHeader(incremental, earlier)
+	}
+	sent := traceHeader(incremental, withOwnHop(p.carried, earlier))
+	packet := t.pushing(p, hbh, received, sent)
+	end := ethernetHeader + 4*(len(p.labels)+len(hbh)+1+len(p.under)+len(sent)-len(earlier))
+	packet.Unstated = Span{end - 8, end}
+	return packet
+}
+
+func noActions(uint32) []config.PathAction { return nil }
