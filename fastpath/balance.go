@@ -72,25 +72,6 @@ func (b *burst) takeLeg(i int, leg *lfib.Leg) {
 	b.setWay(i, leg.Way)
 }
 
-// chooseEarly is for a group whose leg says whether the label is popped, and so which actions run.
-func (b *burst) chooseEarly(i int) {
-	if b.special.has(i) {
-		// The hash needs the labels and the payload. The stack is read again for the leg's operation.
-		before := b.reading
-		b.read(only(i))
-		// The actions of a tunnel that ends here run before the choice, and may give the entropy.
-		if b.reading = before; !b.live.has(i) || b.heads.of(i)&below(int(b.top[i])) != 0 {
-			b.leave(only(i))
-			return
-		}
-	}
-	leg := b.pick(b.wayOf(i).Group, b.flowHash(i))
-	if b.takeLeg(i, leg); leg != nil && leg.Op != lfib.None {
-		b.handling[i].op, b.cut[i] = leg.Op, b.top[i]+popped(leg.Op)
-	}
-	b.early |= only(i)
-}
-
 // foreseeWay returns the index of the next hop or path that a frame would take as things stand.
 func (b *burst) foreseeWay(i int) uint32 {
 	if b.adjacency(i).Kind >= adjacency.Protected && b.foreseeWays(only(i)) != 0 {

@@ -22,7 +22,7 @@
 //	batch.go        those that need no call
 //	hops.go         those that write down the hop
 //	calls.go        those that need one
-//	balance.go      ECMP and backups
+//	balance.go      ECMP and backups; balance_early.go has legs that differ in their operation
 //	edit.go         what the actions asked for, and headers that go; edit_hops.go has the usual insertion
 //	swap.go         swap and pop
 //	pseudowire.go   into and out of pseudowires
@@ -149,8 +149,8 @@ type sets struct {
 
 // reading is the sets that the reading of the sub-stacks makes.
 type reading struct {
-	// The pointing have a sub-stack with the P bit.
-	withNAS, pointing, withHeaders set
+	// The pointing have a sub-stack with the P bit. The placed have headers side by side, and an offset for each but the first.
+	withNAS, pointing, withHeaders, placed set
 	// These have a set for each layer of duties.due. The busy have an action in the stack.
 	dueSets, busy, beyondRLD, dueHeaders [mostDue]set
 	// exposing pop the label over a sub-stack, and lose a header if they are shedding.

@@ -62,6 +62,13 @@ func (b *burst) isFinal(i int) bool {
 }
 
 func (b *burst) keepsCopy(i int, due dueSubStack) bool {
+	staying, pointers := b.inScope[due.scope].of(i)&^below(int(b.cut[i])), b.pointers.of(i)
+	if staying == 0 || !b.withHeaders.has(i) {
+		return staying != 0
+	}
+	if b.headersOf(i).count == 1 && pointers.has(int(due.start)+1) {
+		return staying&pointers != 0
+	}
 	entries, dialect := b.entries(i), b.settings.Dialect
 	own := nas.SubStack(entries[due.start:][:entries.Span(int(due.start))])
 	for _, item := range entries[b.cut[i]:].Items() {

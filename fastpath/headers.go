@@ -40,9 +40,10 @@ func (b *burst) readHeaders(frames set) {
 		usual, placed = b.readFirstHeaders(frames)
 	}
 	b.findDueHeaders(usual)
-	for ; placed != 0; placed = placed.rest() {
-		usual &^= placed.lowest().when(!b.readPlacedHeaders(placed.firstAtOnce()))
+	for rest := placed; rest != 0; rest = rest.rest() {
+		usual &^= rest.lowest().when(!b.readPlacedHeaders(rest.firstAtOnce()))
 	}
+	b.placed |= placed & usual
 	for frames &^= usual; frames != 0; frames = frames.rest() {
 		b.leave(frames.lowest().when(!b.readAnyHeaders(frames.first())))
 	}

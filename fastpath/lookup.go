@@ -34,8 +34,8 @@ func (b *burst) lookUp(frames set) {
 			b.leave(deep.lowest())
 		}
 	}
-	for mixed := b.byKind[adjacency.Mixed] & b.switched & b.live; mixed != 0; mixed = mixed.rest() {
-		b.chooseEarly(mixed.first())
+	if mixed := b.byKind[adjacency.Mixed] & b.switched & b.live; mixed != 0 {
+		b.chooseEarly(mixed)
 	}
 }
 
@@ -66,7 +66,10 @@ func (b *burst) lookUpTop(frames set) (switched, ending set) {
 func (b *burst) lookUpDeep(i int) bool {
 	i &= 63
 	body, counted, how, incoming := b.body[i], &b.counted[i], &b.handling[i], &b.incoming[i]
-	b.uncountTop(i)
+	// A label with an entry stays counted, as each frame's count would else wait for the last's twice over.
+	if how.op == lfib.None || body.entry().Label() < nas.FirstLabel {
+		b.uncountTop(i)
+	}
 	*counted, *how, *incoming, b.target[i] = 0, handling{}, body.entry(), b.ports[b.in[i]].Table
 	// The model of the last label that ended says whether the next one brings a TTL of its own.
 	top, depth, hasEnded, flowLabel := 0, int(b.depth[i]), false, false
@@ -86,7 +89,9 @@ func (b *burst) lookUpDeep(i int) bool {
 				b.top[i], b.cut[i], how.op, b.unknown = uint32(top), uint32(top), lfib.None, b.unknown|only(i)
 				return min(e.TTL(), incoming.TTL()) > 1
 			}
-			seat.Counter.Count(int(b.length[i]))
+			if top > 0 {
+				seat.Counter.Count(int(b.length[i]))
+			}
 			*counted, *how, b.out[i], b.target[i] = *counted|only(top), handlingOf(&seat.Entry), seat.Entry.Out, seat.Entry.Target
 		case label == nas.LabelEntropy:
 			top += 2

@@ -48,7 +48,11 @@ actions: [{name: a, type: count, opcode: 115}, {name: b, type: count, opcode: 11
           {name: trace, type: ioam_trace, opcode: 117, options: {send: ` + pick(g, "preallocated", "incremental") + `}}, {name: nrp, type: nrp}]
 slices: [{name: wide, selector: 1, rate_pps: 1000000000}, {name: shut, selector: 2, rate_bps: 8, burst: 1}, {name: open, selector: 3}]
 paths:
-` + paths.String() + "lfib:\n" + labels.String()
+` + paths.String() + `lfib:
+  - {label: 997, op: swap, out: 200, via: next}
+  - {label: 998, op: pop, via: next}
+  - {label: 999, op: swap, out: 200, ecmp: [{via: next, op: php}, {via: next, out: 201}, {path: t0, op: swap, weight: 2}]}
+` + labels.String()
 }
 
 // traced has the usual stack of a domain with traces: labels, an HbH sub-stack with a header, and more labels.
@@ -67,10 +71,15 @@ func (g *traffic) traced(payload []byte) []byte {
 	nas.Stack(hbh).Set(1, hbh.FormatB()|1<<11)
 	entries = append(entries, hbh...)
 	labels(pick(g, 0, 1, 3, 12))
-	entries.Set(len(entries)-1, entries.At(len(entries)-1).WithBottom(true))
 	const words, fields = 4, 0xf00000 << 8
 	trace := nas.Spec{Opcode: 117, Data: g.Uint32N(2) << 8, Extra: append([]uint32{words<<11 | words, fields}, make([]uint32, words*pick(g, 1, 2, 12))...)}
 	header, _ := nas.Dialect{}.BuildHeader(pick(g, []nas.Spec{trace}, []nas.Spec{trace}, []nas.Spec{trace, {Opcode: 115}}, []nas.Spec{{Opcode: 115}, trace})...)
+	if g.oneIn(3) {
+		i2e, _ := nas.Build(nas.I2E, nas.Spec{Opcode: nas.OpcodeOffset, Data: uint32(len(header)), FormatB: g.oneIn(2)})
+		nas.Stack(i2e).Set(1, i2e.FormatB()|1<<11)
+		entries, header = append(entries, i2e...), append(header, g.header()...)
+	}
+	entries.Set(len(entries)-1, entries.At(len(entries)-1).WithBottom(true))
 	return slices.Concat(entries.Bytes(), nas.Stack(header).Bytes(), payload)
 }
 
@@ -80,11 +89,11 @@ func (g *traffic) intoTunnel() arrival {
 		payload = append(payload, make([]byte, 1250+g.IntN(200))...)
 	}
 	body := g.labelled(payload)
-	if g.oneIn(8) {
+	if g.oneIn(5) {
 		body = g.traced(payload)
 	}
 	if top := nas.View(body); top.At(0).Label() >= nas.FirstLabel {
-		top.Set(0, top.At(0).WithLabel(1000+g.Uint32N(tunnels)))
+		top.Set(0, top.At(0).WithLabel(997+g.Uint32N(3+tunnels)))
 	}
 	return arrival{frame: slices.Concat(ownMAC, []byte{2, 0, 0, 0, 9, 9, 0x88, 0x47}, body[:min(len(body), 1500)])}
 }

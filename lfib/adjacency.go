@@ -41,8 +41,12 @@ func (w *Way) compile() adjacency.Adjacency {
 func (g *Group) compile() adjacency.Adjacency {
 	var shares []adjacency.Share
 	for _, leg := range g.Legs {
+		share := adjacency.Share{Way: leg.Way, Out: leg.Out}
+		if g.Mixed {
+			share.Out |= uint32(leg.Op) << adjacency.OpShift
+		}
 		for range leg.Weight {
-			shares = append(shares, adjacency.Share{Way: leg.Way, Out: leg.Out})
+			shares = append(shares, share)
 		}
 	}
 	if len(shares) > adjacency.MostShares {
@@ -50,7 +54,7 @@ func (g *Group) compile() adjacency.Adjacency {
 	}
 	switch {
 	case g.Mixed:
-		return adjacency.Group(adjacency.Mixed, nil)
+		return adjacency.Group(adjacency.Mixed, shares)
 	case len(g.Legs) == 1:
 		return adjacency.Group(adjacency.Protected, shares)
 	}

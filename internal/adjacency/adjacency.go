@@ -65,6 +65,9 @@ type Adjacency struct {
 // Share is a leg of a group, repeated by its weight.
 type Share struct{ Way, Out uint32 }
 
+// OpShift is where Out has the leg's lfib.Op, in a Mixed group.
+const OpShift = 24
+
 // MostShares bounds the memory of a group. One with more has none.
 const MostShares = 256
 
