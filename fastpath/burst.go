@@ -29,8 +29,7 @@
 //	policy.go       the first policy that matches
 //	forward.go      the TTL of a routed packet
 //	push.go         a path onto a payload
-//	tunnel.go       a path onto a stack; tunnel_splice.go has copies and merges
-//	                and tunnel_headers.go the post-stack headers of that path and that stack
+//	tunnel.go       a path onto a stack; tunnel_*.go have copies and merges, headers, hooks and the plan
 //	encapsulate.go  the work of actions as they are pushed
 //	meter.go        that work for a slice and a marked flow, with no call
 //	send.go         the Ethernet header

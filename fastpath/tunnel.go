@@ -21,20 +21,27 @@ func (b *burst) pushOntoStacks(frames set) (bare set) {
 	}
 	b.tunnelled = frames
 	bare |= b.takePaths(frames)
-	frames &= b.live &^ bare
-	b.hash(frames & b.traits.with(adjacency.NeedsHash))
-	laidOut, heading := frames&^(copying&^b.traits.with(adjacency.Uncopied)), b.traits.with(adjacency.Heading)
-	spliced := frames &^ laidOut & b.traits.with(adjacency.Spliced)
-	planned := frames&^laidOut&^spliced | laidOut&(b.withHeaders&heading|b.traits.with(adjacency.Unfit)) | b.mayGoUnread(laidOut&b.withHeaders&copying)
-	planned |= b.measureHeaders(spliced&(heading|b.withHeaders), heading)
-	planned |= b.pushSplices(spliced&^planned, heading)
-	planned |= b.pushAsLaidOut(laidOut &^ planned)
-	for ; planned != 0; planned = planned.rest() {
+	for planned := b.pushFromTables(frames&b.live&^bare, copying); planned != 0; planned = planned.rest() {
 		if !b.pushPlanned(planned.first()) {
 			b.leave(planned.lowest())
 		}
 	}
 	return bare
+}
+
+// pushFromTables takes frames whose path has been noted, of which the copying have an HbH sub-stack. It returns those that are for the plan.
+func (b *burst) pushFromTables(frames, copying set) (planned set) {
+	b.hash(frames & b.traits.with(adjacency.NeedsHash))
+	heading, merging := b.traits.with(adjacency.Heading), frames&copying&^b.traits.with(adjacency.Uncopied)
+
+	spliced := merging & b.traits.with(adjacency.Spliced)
+	planned = merging&^spliced | b.measureHeaders(spliced&(heading|b.withHeaders), heading)
+	planned |= b.pushSplices(spliced&^planned, heading)
+
+	laidOut := frames &^ merging
+	planned |= laidOut & (b.traits.with(adjacency.Planned) | heading&b.withHeaders)
+	planned |= b.mayGoUnread(laidOut & copying & b.withHeaders)
+	return planned | b.pushAsLaidOut(laidOut&^planned)
 }
 
 // takePaths notes each frame's, leaves those that expire, and returns those with no label left.

@@ -8,7 +8,10 @@ import (
 	"testing"
 	"time"
 
+	"github.com/mna-lsr/mna-lsr/lfib"
+	"github.com/mna-lsr/mna-lsr/mgmt/tables"
 	"github.com/mna-lsr/mna-lsr/nas"
+	"github.com/mna-lsr/mna-lsr/roles"
 )
 
 const tunnels = 40
@@ -125,5 +128,30 @@ func TestUsualTunnelsSpareThePlan(t *testing.T) {
 		if w, _ := warmedUp(t, name); w.path.Planned() {
 			t.Errorf("%s: the plan worked out a push", name)
 		}
+	}
+}
+
+// A program that fills a table itself gives only the plan.
+func TestAPathWithoutTablesIsPlanned(t *testing.T) {
+	g := &traffic{Rand: rand.New(rand.NewPCG(1, 72))}
+	w := newTwins(t, parse(t, g.tunnelHead()))
+	w.each(func(all *tables.Tables) {
+		if err := all.Table().Update(func(txn *lfib.Txn, _ **roles.Settings) error {
+			for index, way := range txn.Snapshot().Ways {
+				if path := way.Path; path != nil && !path.Hooked {
+					way.Path = &lfib.Path{Plan: path.Plan, Entropy: path.Entropy, Growth: path.Growth}
+					txn.SetWay(uint32(index), way)
+				}
+			}
+			return nil
+		}); err != nil {
+			t.Fatal(err)
+		}
+	})
+	for range 3000 {
+		w.process(t, g.intoTunnel())
+	}
+	if w.taken < 1000 {
+		t.Errorf("the burst path took %d frames", w.taken)
 	}
 }

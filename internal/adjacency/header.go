@@ -6,6 +6,25 @@ import (
 	"github.com/mna-lsr/mna-lsr/nas"
 )
 
+// takeHeader parts a path's post-stack headers from its entries, as a packet's own stack lies between them.
+func (p *Push) takeHeader(actions Actions) {
+	_, header := p.Plan.Stack()
+	// The assembly reads whole blocks.
+	p.Header, p.Traits = slices.Grow(header, BlockWords), p.Traits&^Planned|Heading
+	if own := p.Plan.Path().HbH.PostStack; len(own) <= len(p.shared) && !slices.ContainsFunc(own, func(s nas.Spec) bool { return s.KeepOnMerge }) {
+		for _, spec := range own {
+			p.shared[p.sharedCount], p.sharedCount = spec.Opcode, p.sharedCount+1
+		}
+	}
+	p.prefillHeader(actions)
+	if p.Headless = p.entriesOf(p); p.ForMeter != nil {
+		p.Headless.ForMeter = p.entriesOf(p.ForMeter)
+	}
+}
+
+// Shared returns the opcodes in the header of the HbH sub-stack, if a packet that has them all gets none.
+func (p *Push) Shared() []uint8 { return p.shared[:p.sharedCount] }
+
 // prefillHeader writes a trace's first hop into the Header, as far as all packets share it.
 func (p *Push) prefillHeader(actions Actions) {
 	for _, hook := range p.Hooks {
@@ -25,14 +44,6 @@ func (p *Push) unfilled(hooks []Hook, header uint16) []Hook {
 	return slices.DeleteFunc(hooks, func(h Hook) bool {
 		return p.Traits&Stamped != 0 && h.Format == FormatPostStack && h.At-header == p.prefilled
 	})
-}
-
-func (p *Push) withoutHeader() *Push {
-	headless := p.entriesOf(p)
-	if p.ForMeter != nil {
-		headless.ForMeter = p.entriesOf(p.ForMeter)
-	}
-	return headless
 }
 
 // entriesOf takes the push itself or its ForMeter.

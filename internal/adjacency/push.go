@@ -58,17 +58,20 @@ type Push struct {
 // Traits sort paths by how they go over labels.
 type Traits uint8
 
+// The traits.
 const (
 	// NeedsHash says that the push or any of its hooks may take the flow's hash.
 	NeedsHash Traits = 1 << iota
 	// Uncopied goes over an HbH sub-stack as over any other entries.
 	Uncopied
-	// Spliced has a Splice, Heading a Header, and Meterable a ForMeter.
+	// Spliced has a Splice.
 	Spliced
+	// Meterable has a ForMeter.
 	Meterable
+	// Heading has a Header, and a Headless.
 	Heading
-	// Unfit has what only the bottom of a stack can: a flow label or a control word.
-	Unfit
+	// Planned is laid out only for a payload, so that the plan has to be asked.
+	Planned
 	// Rivalled has HbH actions in the stack that a packet's own can keep out.
 	Rivalled
 	// Stamped has a trace in its Header that needs no call.
@@ -117,26 +120,10 @@ func NewPush(plan *nas.Plan, stageOf StageOf) *Push {
 		return stageOf(code)
 	})
 	p.Hashed, p.Hooked = len(p.Entropy) > 0, len(p.Hooks) > 0
-	p.Traits.set(Unfit, path.FlowLabel || path.ControlWord)
-	if p.Traits.set(NeedsHash, p.Hashed || p.Hooked); plan.HasHeaders() && !path.ControlWord {
-		// The assembly reads whole blocks.
-		p.Header, p.Traits = slices.Grow(words[p.Depth:], BlockWords), p.Traits|Heading
-		p.share(path.HbH.PostStack)
-	}
+	p.Traits.set(NeedsHash, p.Hashed || p.Hooked)
+	p.Traits.set(Planned, p.FlowLabel || p.Words != p.Depth)
 	return p
 }
-
-func (p *Push) share(specs []nas.Spec) {
-	if len(specs) > len(p.shared) || slices.ContainsFunc(specs, func(s nas.Spec) bool { return s.KeepOnMerge }) {
-		return
-	}
-	for _, spec := range specs {
-		p.shared[p.sharedCount], p.sharedCount = spec.Opcode, p.sharedCount+1
-	}
-}
-
-// Shared returns the opcodes in the header of the HbH sub-stack, if a packet that has them all gets none.
-func (p *Push) Shared() []uint8 { return p.shared[:p.sharedCount] }
 
 const (
 	copyDepths  = 8

@@ -23,14 +23,13 @@ type Splice struct {
 
 const mostSplicedLabels = 7
 
-// AllowSplice is for a new Push that may go over labels. It gets a Splice if that can spare the plan.
-func (p *Push) AllowSplice(actions Actions) {
+// AllowLabels is for a new Push that may go over labels. It gets the tables that can spare the plan there.
+func (p *Push) AllowLabels(actions Actions) {
 	path := p.Plan.Path()
-	if p.Traits&Heading != 0 {
-		p.prefillHeader(actions)
-		p.Headless = p.withoutHeader()
+	if p.Plan.HasHeaders() && !path.ControlWord && !path.FlowLabel {
+		p.takeHeader(actions)
 	}
-	if p.Traits&(Uncopied|Unfit) != 0 || len(path.I2E.InStack)+len(path.I2E.PostStack) > 0 ||
+	if p.Traits&(Uncopied|Planned) != 0 || len(path.I2E.InStack)+len(path.I2E.PostStack) > 0 ||
 		path.Move > 0 || len(p.Labels) > mostSplicedLabels ||
 		slices.ContainsFunc(path.Segments, func(s nas.Segment) bool { return len(s.Select.PostStack) > 0 }) ||
 		slices.ContainsFunc(p.Hooks, func(h Hook) bool { return h.Scope != nas.HbH }) {

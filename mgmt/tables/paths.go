@@ -55,7 +55,7 @@ func (b *base) planPaths(faulty parts) (problems config.Problems) {
 func (b *base) plan(source *config.Path, kind wayKind) *plannedPath {
 	planned := b.planAmong(b.peers, source, kind)
 	if planned.path != nil {
-		planned.path.Push.AllowSplice(b.pushing())
+		planned.path.Push.AllowLabels(b.pushing())
 	}
 	return planned
 }
