@@ -67,7 +67,7 @@ func (g *traffic) traced(payload []byte) []byte {
 		}
 	}
 	labels(pick(g, 1, 1, 2, 9))
-	hbh, err := nas.Build(nas.HbH, g.actions()...)
+	hbh, err := nas.Build(nas.HbH, slices.Concat(g.actions(), pick(g, nil, slices.Concat(g.actions(), g.actions(), g.actions())))...)
 	if err != nil {
 		return g.traced(payload)
 	}

@@ -7498,27 +7498,25 @@ group3:
 	VMOVDQU32     Z2, burst_interim+interim_pending+0(AX)(DX*4)
 	VPANDD.BCST   constant57<>+0(SB), Z1, Z1
 	VPSLLD        $8, Z1, Z1
-	VPSRLVD       Z0, Z1, Z1
-	VPMULLD.BCST  constant46<>+0(SB), Z1, Z1
-	VMOVDQU32     Z1, burst_interim+interim_short+0(AX)(DX*4)
-	VMOVDQU32     burst_packets+packets_flow+0(AX)(DX*4), Z1
-	VPSRLD        $20, Z1, Z2
-	VPSLLD        $12, Z1, Z1
-	VPORD         Z1, Z2, Z1
-	VPMULUDQ      constant81<>+0(SB), Z1, Z2
+	VPSRLVD       Z0, Z1, Z0
+	VPMULLD.BCST  constant46<>+0(SB), Z0, Z0
+	VMOVDQU32     Z0, burst_interim+interim_short+0(AX)(DX*4)
+	VMOVDQU32     burst_packets+packets_flow+0(AX)(DX*4), Z0
+	VPSRLD        $20, Z0, Z1
+	VPSLLD        $12, Z0, Z0
+	VPORD         Z0, Z1, Z0
+	VPMULUDQ      constant81<>+0(SB), Z0, Z1
+	VPSRLQ        $32, Z0, Z0
+	VPMULUDQ      constant81<>+0(SB), Z0, Z0
 	VPSRLQ        $32, Z1, Z1
-	VPMULUDQ      constant81<>+0(SB), Z1, Z1
-	VPSRLQ        $32, Z2, Z2
-	VPANDD        constant82<>+0(SB), Z1, Z1
-	VPORD         Z1, Z2, Z1
-	VPADDD.BCST   constant83<>+0(SB), Z1, Z1
-	VPSLLD        $12, Z1, Z1
-	VPSHUFB       constant5<>+0(SB), Z1, Z1
-	VMOVDQU32     Z1, burst_interim+interim_match+0(AX)(DX*4)
-	VPCMPGTD.BCST constant84<>+0(SB), Z0, K1
+	VPANDD        constant82<>+0(SB), Z0, Z0
+	VPORD         Z0, Z1, Z0
+	VPADDD.BCST   constant83<>+0(SB), Z0, Z0
+	VPSLLD        $12, Z0, Z0
+	VPSHUFB       constant5<>+0(SB), Z0, Z0
+	VMOVDQU32     Z0, burst_interim+interim_match+0(AX)(DX*4)
 	VMOVDQU32     burst_packets+packets_depth+0(AX)(DX*4), Z0
-	VPCMPGTD.BCST constant47<>+0(SB), Z0, K2
-	KORW          K2, K1, K1
+	VPCMPGTD.BCST constant47<>+0(SB), Z0, K1
 	SHRXQ         DX, CX, BX
 	KMOVW         BX, K2
 	KANDW         K2, K1, K1
@@ -7596,27 +7594,25 @@ group4:
 	VMOVDQU      Y2, burst_interim+interim_pending+0(AX)(DX*4)
 	VPAND        constant57<>+0(SB), Y1, Y1
 	VPSLLD       $8, Y1, Y1
-	VPSRLVD      Y0, Y1, Y1
-	VPMULLD      constant46<>+0(SB), Y1, Y1
-	VMOVDQU      Y1, burst_interim+interim_short+0(AX)(DX*4)
-	VMOVDQU      burst_packets+packets_flow+0(AX)(DX*4), Y1
-	VPSRLD       $20, Y1, Y2
-	VPSLLD       $12, Y1, Y1
-	VPOR         Y1, Y2, Y1
-	VPMULUDQ     constant85<>+0(SB), Y1, Y2
+	VPSRLVD      Y0, Y1, Y0
+	VPMULLD      constant46<>+0(SB), Y0, Y0
+	VMOVDQU      Y0, burst_interim+interim_short+0(AX)(DX*4)
+	VMOVDQU      burst_packets+packets_flow+0(AX)(DX*4), Y0
+	VPSRLD       $20, Y0, Y1
+	VPSLLD       $12, Y0, Y0
+	VPOR         Y0, Y1, Y0
+	VPMULUDQ     constant84<>+0(SB), Y0, Y1
+	VPSRLQ       $32, Y0, Y0
+	VPMULUDQ     constant84<>+0(SB), Y0, Y0
 	VPSRLQ       $32, Y1, Y1
-	VPMULUDQ     constant85<>+0(SB), Y1, Y1
-	VPSRLQ       $32, Y2, Y2
-	VPAND        constant86<>+0(SB), Y1, Y1
-	VPOR         Y1, Y2, Y1
-	VPADDD       constant83<>+0(SB), Y1, Y1
-	VPSLLD       $12, Y1, Y1
-	VPSHUFB      constant19<>+0(SB), Y1, Y1
-	VMOVDQU      Y1, burst_interim+interim_match+0(AX)(DX*4)
-	VPCMPGTD     constant84<>+0(SB), Y0, Y0
-	VMOVDQU      burst_packets+packets_depth+0(AX)(DX*4), Y1
-	VPCMPGTD     constant47<>+0(SB), Y1, Y1
-	VPOR         Y1, Y0, Y0
+	VPAND        constant85<>+0(SB), Y0, Y0
+	VPOR         Y0, Y1, Y0
+	VPADDD       constant83<>+0(SB), Y0, Y0
+	VPSLLD       $12, Y0, Y0
+	VPSHUFB      constant19<>+0(SB), Y0, Y0
+	VMOVDQU      Y0, burst_interim+interim_match+0(AX)(DX*4)
+	VMOVDQU      burst_packets+packets_depth+0(AX)(DX*4), Y0
+	VPCMPGTD     constant47<>+0(SB), Y0, Y0
 	SHRXQ        DX, CX, BX
 	VMOVD        BX, X1
 	VPBROADCASTD X1, Y1
@@ -7647,6 +7643,8 @@ frame7:
 	MOVQ         burst_interim+interim_node+0(AX)(DX*8), DI
 	MOVL         burst_interim+interim_place+0(AX)(DX*4), R8
 	VMOVDQU      -32(DI)(R8*4), Y0
+	MOVL         burst_interim+interim_pending+0(AX)(DX*4), DI
+	MOVL         burst_interim+interim_short+0(AX)(DX*4), R8
 	VPBROADCASTD (SI), Y1
 	VPAND        Y1, Y0, Y1
 	VPBROADCASTD 4(SI), Y2
@@ -7668,23 +7666,26 @@ frame7:
 	VPACKSSWB    Y0, Y1, Y0
 	VMOVDQU      constant61<>+0(SB), Y1
 	VPERMD       Y0, Y1, Y0
-	VPMOVMSKB    Y0, DI
-	MOVL         burst_interim+interim_short+0(AX)(DX*4), R8
+	VPMOVMSKB    Y0, R9
 	ANDL         32(SI), R8
-	XORL         burst_interim+interim_pending+0(AX)(DX*4), R8
-	ANDQ         R8, DI
-	VMOVD        DI, X0
+	XORQ         DI, R8
+	ANDQ         R8, R9
+	VMOVD        R9, X0
 	VPXOR        X1, X1, X1
 	VPCMPEQB     X1, X0, X0
-	VPMOVMSKB    X0, DX
-	NOTQ         DX
-	ANDQ         $15, DX
-	MOVL         36(SI), SI
-	CMPQ         DX, SI
-	JCC          other8
-	MOVBLZX      splice_splicing+splicing_firstKind+0(BX), SI
-	ADDQ         SI, DX
-	MOVB         DL, splice_splicing+splicing_kind+0(BX)
+	VPMOVMSKB    X0, DI
+	NOTQ         DI
+	ANDQ         $15, DI
+	CMPL         burst_packets+packets_hopByHopLength+0(AX)(DX*4), $9
+	JHI          long10
+
+short9:
+	MOVL    36(SI), DX
+	CMPQ    DI, DX
+	JCC     other8
+	MOVBLZX splice_splicing+splicing_firstKind+0(BX), DX
+	ADDQ    DX, DI
+	MOVB    DI, splice_splicing+splicing_kind+0(BX)
 
 next6:
 	BLSRQ CX, CX
@@ -7694,9 +7695,9 @@ skip5:
 	MOVQ  others+24(FP), CX
 	ANDNQ frames+8(FP), CX, CX
 	CMPQ  CX, $0
-	JEQ   skip9
+	JEQ   skip11
 
-frame11:
+frame13:
 	TZCNTQ  CX, DX
 	RORXQ   $62, DX, BX
 	LEAQ    burst_splices+0(AX)(BX*8), BX
@@ -7709,12 +7710,12 @@ frame11:
 	MOVBLZX 36(DI), R8
 	MOVWLZX 120(SI), R9
 	CMPQ    R9, $8
-	JHI     other12
+	JHI     other14
 	MOVL    burst_interim+interim_page+0(AX)(DX*4), R10
 	LEAQ    (R10)(R8*8), R10
 	MOVBLZX 128(SI)(R10*1), SI
 	CMPQ    SI, $255
-	JEQ     other12
+	JEQ     other14
 	MOVB    SI, splice_copies+0(BX)
 	ADDL    burst_packets+packets_hopByHopLength+0(AX)(DX*4), R8
 	POPCNTQ SI, BX
@@ -7724,17 +7725,17 @@ frame11:
 	CMPQ    56(DI), $0
 	SETNE   burst_interim+interim_flags+0(AX)(DX*1)
 
-next10:
+next12:
 	BLSRQ CX, CX
-	JNE   frame11
+	JNE   frame13
 
-skip9:
+skip11:
 	MOVQ  others+24(FP), CX
 	ANDNQ frames+8(FP), CX, CX
 	CMPQ  CX, $0
-	JEQ   skip13
+	JEQ   skip15
 
-frame15:
+frame17:
 	TZCNTQ  CX, DX
 	RORXQ   $62, DX, BX
 	LEAQ    burst_splices+0(AX)(BX*8), BX
@@ -7742,7 +7743,7 @@ frame15:
 	MOVL    burst_interim+interim_page+0(AX)(DX*4), DI
 	MOVL    splice_splicing+splicing_mostEntries+0(BX), R8
 	CMPQ    DI, R8
-	JHI     other16
+	JHI     other18
 	MOVL    burst_interim+interim_cell+0(AX)(DX*4), R8
 	SHLQ    $2, DI
 	ADDQ    DI, R8
@@ -7752,34 +7753,35 @@ frame15:
 	ADDQ    burst_ways+0(AX), R9
 	MOVWLZX 50(R9), R9
 	CMPQ    BX, R9
-	JHI     other16
+	JHI     other18
 	MOVQ    SI, BX
 	SUBQ    DI, BX
 	LEAQ    -32(BX), DI
 	MOVQ    burst_frames+0(AX)(DX*8), R9
 	CMPQ    DI, (R9)
-	JCS     other16
+	JCS     other18
 	MOVQ    SI, burst_packets+packets_payload+0(AX)(DX*8)
 	MOVQ    BX, burst_packets+packets_body+0(AX)(DX*8)
 	MOVL    R8, burst_packets+packets_size+0(AX)(DX*4)
 
-next14:
+next16:
 	BLSRQ CX, CX
-	JNE   frame15
+	JNE   frame17
 
-skip13:
+skip15:
 	MOVQ  others+24(FP), CX
 	ANDNQ frames+8(FP), CX, CX
 	CMPQ  CX, $0
-	JEQ   skip17
+	JEQ   skip19
 
-frame19:
+frame21:
 	TZCNTQ       CX, DX
 	MOVQ         burst_interim+interim_node+0(AX)(DX*8), BX
 	MOVL         burst_packets+packets_way+0(AX)(DX*4), SI
 	ADDQ         burst_ways+0(AX), SI
-	MOVL         burst_interim+interim_place+0(AX)(DX*4), DI
-	VMOVDQU      -32(BX)(DI*4), Y0
+	MOVQ         burst_interim+interim_node+0(AX)(DX*8), DI
+	MOVL         burst_interim+interim_place+0(AX)(DX*4), R8
+	VMOVDQU      -32(DI)(R8*4), Y0
 	VPAND        constant77<>+0(SB), Y0, Y0
 	MOVL         (BX), DI
 	ANDL         burst_interim+interim_unchanged+0(AX)(DX*4), DI
@@ -7807,49 +7809,53 @@ frame19:
 	MOVBLZX      splice_copies+0(R8), R10
 	MOVL         burst_packets+packets_hopByHopLength+0(AX)(DX*4), R11
 	TESTQ        R10, R10
-	JEQ          next18
-	MOVL         burst_packets+packets_hopByHopAt+0(AX)(DX*4), DX
-	MOVL         4(BX)(DX*4), DX
-	ANDQ         $-65537, DX
-	MOVBLZX      36(R9), R12
-	SHLQ         $28, R12
-	ADDQ         R12, DX
-	MOVL         32(R9), R12
-	ORQ          R12, DX
+	JEQ          next20
+	MOVL         burst_packets+packets_hopByHopAt+0(AX)(DX*4), R12
+	MOVL         4(BX)(R12*4), R12
+	ANDQ         $-65537, R12
+	MOVBLZX      36(R9), R13
+	SHLQ         $28, R13
+	ADDQ         R13, R12
+	MOVL         32(R9), R13
+	ORQ          R13, R12
 	ORQ          $0x400000, DI
-	SHLQ         $32, DX
-	ORQ          DX, DI
+	SHLQ         $32, R12
+	ORQ          R12, DI
 
-copy20:
-	BSRQ         R10, DX
-	BTRQ         DX, R10
-	MOVBLZX      64(SI)(DX*1), DX
-	LEAQ         (DX)(R11*1), R12
-	MOVW         R12, splice_at+0(R8)
-	MOVWLZX      120(SI), R12
-	SUBQ         R12, DX
-	VMOVDQU      (R9), Y2
-	VMOVDQU      Y2, -32(BX)(DX*4)
-	MOVBLZX      36(R9), R12
-	SHLQ         $2, R12
-	SUBQ         R12, BX
-	VMOVDQU      Y0, -32(BX)(DX*4)
-	RORXQ        $62, R11, R12
-	SUBQ         R12, BX
-	MOVQ         DI, (BX)(DX*4)
-	VMOVD        DX, X2
+copy22:
+	BSRQ    R10, R12
+	BTRQ    R12, R10
+	MOVBLZX 64(SI)(R12*1), R12
+	LEAQ    (R12)(R11*1), R13
+	MOVW    R13, splice_at+0(R8)
+	MOVWLZX 120(SI), R13
+	SUBQ    R13, R12
+	VMOVDQU (R9), Y2
+	VMOVDQU Y2, -32(BX)(R12*4)
+	MOVBLZX 36(R9), R13
+	SHLQ    $2, R13
+	SUBQ    R13, BX
+	VMOVDQU Y0, -32(BX)(R12*4)
+	CMPL    burst_packets+packets_hopByHopLength+0(AX)(DX*4), $9
+	JHI     long24
+
+short23:
+	RORXQ        $62, R11, R13
+	SUBQ         R13, BX
+	MOVQ         DI, (BX)(R12*4)
+	VMOVD        R12, X2
 	VPBROADCASTD X2, Y2
-	VPADDD       constant87<>+0(SB), Y2, Y2
+	VPADDD       constant86<>+0(SB), Y2, Y2
 	VPERMD       Y1, Y2, Y2
-	VMOVDQU      Y2, -32(BX)(DX*4)
+	VMOVDQU      Y2, -32(BX)(R12*4)
 	TESTQ        R10, R10
-	JNE          copy20
+	JNE          copy22
 
-next18:
+next20:
 	BLSRQ CX, CX
-	JNE   frame19
+	JNE   frame21
 
-skip17:
+skip19:
 	MOVQ      others+24(FP), CX
 	ANDNQ     frames+8(FP), CX, CX
 	VMOVDQU   burst_interim+interim_flags+32(AX), Y0
@@ -7870,15 +7876,76 @@ other8:
 	ORQ   DX, others+24(FP)
 	JMP   next6
 
-other12:
-	BLSIQ CX, DX
-	ORQ   DX, others+24(FP)
-	JMP   next10
+long10:
+	MOVL         burst_stacks+stacks_heads+entrySets_low+0(AX)(DX*4), R8
+	MOVL         burst_packets+packets_cut+0(AX)(DX*4), R9
+	ADDL         burst_packets+packets_hopByHopAt+0(AX)(DX*4), R9
+	SHRXQ        R9, R8, R8
+	MOVQ         burst_interim+interim_node+0(AX)(DX*8), R9
+	MOVL         burst_interim+interim_place+0(AX)(DX*4), R10
+	VMOVDQU      -64(R9)(R10*4), Y0
+	MOVQ         R8, R9
+	SHLQ         $16, R9
+	MOVL         burst_packets+packets_hopByHopLength+0(AX)(DX*4), R10
+	SHRXQ        R10, R9, R9
+	ANDQ         $255, R9
+	IMUL3Q       $0x1010101, R9, R9
+	ANDQ         $2, R8
+	SHLQ         $16, R8
+	MOVL         burst_packets+packets_hopByHopLength+0(AX)(DX*4), DX
+	SHRXQ        DX, R8, DX
+	ANDQ         $255, DX
+	IMUL3Q       $0x1010101, DX, DX
+	VPBROADCASTD (SI), Y1
+	VPAND        Y1, Y0, Y1
+	VPBROADCASTD 4(SI), Y2
+	VPCMPEQD     Y2, Y1, Y1
+	VPBROADCASTD 8(SI), Y2
+	VPAND        Y2, Y0, Y2
+	VPBROADCASTD 12(SI), Y3
+	VPCMPEQD     Y3, Y2, Y2
+	VPACKSSDW    Y2, Y1, Y1
+	VPBROADCASTD 16(SI), Y2
+	VPAND        Y2, Y0, Y2
+	VPBROADCASTD 20(SI), Y3
+	VPCMPEQD     Y3, Y2, Y2
+	VPBROADCASTD 24(SI), Y3
+	VPAND        Y3, Y0, Y0
+	VPBROADCASTD 28(SI), Y3
+	VPCMPEQD     Y3, Y0, Y0
+	VPACKSSDW    Y0, Y2, Y0
+	VPACKSSWB    Y0, Y1, Y0
+	VMOVDQU      constant61<>+0(SB), Y1
+	VPERMD       Y0, Y1, Y0
+	VPMOVMSKB    Y0, R8
+	ANDL         32(SI), DX
+	XORQ         R9, DX
+	ANDQ         DX, R8
+	VMOVD        R8, X0
+	VPXOR        X1, X1, X1
+	VPCMPEQB     X1, X0, X0
+	VPMOVMSKB    X0, DX
+	NOTQ         DX
+	ANDQ         $15, DX
+	ORQ          DX, DI
+	JMP          short9
 
-other16:
+other14:
 	BLSIQ CX, DX
 	ORQ   DX, others+24(FP)
-	JMP   next14
+	JMP   next12
+
+other18:
+	BLSIQ CX, DX
+	ORQ   DX, others+24(FP)
+	JMP   next16
+
+long24:
+	MOVQ    burst_interim+interim_node+0(AX)(DX*8), R13
+	MOVL    burst_interim+interim_place+0(AX)(DX*4), R14
+	VMOVDQU -64(R13)(R14*4), Y2
+	VMOVDQU Y2, -64(BX)(R12*4)
+	JMP     short23
 
 DATA constant81<>+0(SB)/8, $0x000ffff0000ffff0
 DATA constant81<>+8(SB)/8, $0x000ffff0000ffff0
@@ -7906,29 +7973,23 @@ DATA constant83<>+16(SB)/8, $0x0000001000000010
 DATA constant83<>+24(SB)/8, $0x0000001000000010
 GLOBL constant83<>(SB), RODATA|NOPTR, $32
 
-DATA constant84<>+0(SB)/8, $0x0000000900000009
-DATA constant84<>+8(SB)/8, $0x0000000900000009
-DATA constant84<>+16(SB)/8, $0x0000000900000009
-DATA constant84<>+24(SB)/8, $0x0000000900000009
+DATA constant84<>+0(SB)/8, $0x000ffff0000ffff0
+DATA constant84<>+8(SB)/8, $0x000ffff0000ffff0
+DATA constant84<>+16(SB)/8, $0x000ffff0000ffff0
+DATA constant84<>+24(SB)/8, $0x000ffff0000ffff0
 GLOBL constant84<>(SB), RODATA|NOPTR, $32
 
-DATA constant85<>+0(SB)/8, $0x000ffff0000ffff0
-DATA constant85<>+8(SB)/8, $0x000ffff0000ffff0
-DATA constant85<>+16(SB)/8, $0x000ffff0000ffff0
-DATA constant85<>+24(SB)/8, $0x000ffff0000ffff0
+DATA constant85<>+0(SB)/8, $0xffffffff00000000
+DATA constant85<>+8(SB)/8, $0xffffffff00000000
+DATA constant85<>+16(SB)/8, $0xffffffff00000000
+DATA constant85<>+24(SB)/8, $0xffffffff00000000
 GLOBL constant85<>(SB), RODATA|NOPTR, $32
 
-DATA constant86<>+0(SB)/8, $0xffffffff00000000
-DATA constant86<>+8(SB)/8, $0xffffffff00000000
-DATA constant86<>+16(SB)/8, $0xffffffff00000000
-DATA constant86<>+24(SB)/8, $0xffffffff00000000
+DATA constant86<>+0(SB)/8, $0x0000000100000000
+DATA constant86<>+8(SB)/8, $0x0000000300000002
+DATA constant86<>+16(SB)/8, $0x0000000500000004
+DATA constant86<>+24(SB)/8, $0x0000000700000006
 GLOBL constant86<>(SB), RODATA|NOPTR, $32
-
-DATA constant87<>+0(SB)/8, $0x0000000100000000
-DATA constant87<>+8(SB)/8, $0x0000000300000002
-DATA constant87<>+16(SB)/8, $0x0000000500000004
-DATA constant87<>+24(SB)/8, $0x0000000700000006
-GLOBL constant87<>(SB), RODATA|NOPTR, $32
 
 // func withDSCPAVX2(b *burst, frames set, values uint64) (wanted set)
 TEXT ·withDSCPAVX2(SB), NOSPLIT, $0-32
@@ -7945,7 +8006,7 @@ group3:
 	VPSRLD       $5, Z0, Z1
 	VPBROADCASTQ values+16(FP), Z2
 	VPERMD       Z2, Z1, Z1
-	VPANDD.BCST  constant88<>+0(SB), Z0, Z0
+	VPANDD.BCST  constant87<>+0(SB), Z0, Z0
 	VPSRLVD      Z0, Z1, Z0
 	VPSLLD       $31, Z0, Z0
 	VPMOVD2M     Z0, K1
@@ -7968,7 +8029,7 @@ group4:
 	VPSRLD       $5, Y0, Y1
 	VPBROADCASTQ values+16(FP), Y2
 	VPERMD       Y2, Y1, Y1
-	VPAND        constant88<>+0(SB), Y0, Y0
+	VPAND        constant87<>+0(SB), Y0, Y0
 	VPSRLVD      Y0, Y1, Y0
 	VPSLLD       $31, Y0, Y0
 	VMOVMSKPS    Y0, SI
@@ -7985,11 +8046,11 @@ joined2:
 	VZEROUPPER
 	RET
 
-DATA constant88<>+0(SB)/8, $0x0000001f0000001f
-DATA constant88<>+8(SB)/8, $0x0000001f0000001f
-DATA constant88<>+16(SB)/8, $0x0000001f0000001f
-DATA constant88<>+24(SB)/8, $0x0000001f0000001f
-GLOBL constant88<>(SB), RODATA|NOPTR, $32
+DATA constant87<>+0(SB)/8, $0x0000001f0000001f
+DATA constant87<>+8(SB)/8, $0x0000001f0000001f
+DATA constant87<>+16(SB)/8, $0x0000001f0000001f
+DATA constant87<>+24(SB)/8, $0x0000001f0000001f
+GLOBL constant87<>(SB), RODATA|NOPTR, $32
 
 // func sieveAVX2(b *burst, frames set, sieve *policy.Sieve) (matched set)
 TEXT ·sieveAVX2(SB), NOSPLIT, $0-32
@@ -8173,7 +8234,7 @@ group3:
 	VPSHUFB     constant5<>+0(SB), Z1, Z1
 	VMOVDQU32   Z1, burst_interim+interim_unchanged+0(AX)(DX*4)
 	VPSLLD      $13, Z0, Z0
-	VPANDD.BCST constant89<>+0(SB), Z0, Z0
+	VPANDD.BCST constant88<>+0(SB), Z0, Z0
 	VPSHUFB     constant5<>+0(SB), Z0, Z0
 	VMOVDQU32   Z0, burst_interim+interim_piped+0(AX)(DX*4)
 	VMOVDQU32   burst_packets+packets_marks+0(AX)(DX*4), Z0
@@ -8204,18 +8265,18 @@ group4:
 	VPSRLD   $20, Y0, Y1
 	VPSLLD   $12, Y0, Y2
 	VPOR     Y2, Y1, Y1
-	VPMULUDQ constant85<>+0(SB), Y1, Y2
+	VPMULUDQ constant84<>+0(SB), Y1, Y2
 	VPSRLQ   $32, Y1, Y1
-	VPMULUDQ constant85<>+0(SB), Y1, Y1
+	VPMULUDQ constant84<>+0(SB), Y1, Y1
 	VPSRLQ   $32, Y2, Y2
-	VPAND    constant86<>+0(SB), Y1, Y1
+	VPAND    constant85<>+0(SB), Y1, Y1
 	VPOR     Y1, Y2, Y1
 	VPADDD   constant83<>+0(SB), Y1, Y1
 	VPSLLD   $12, Y1, Y1
 	VPSHUFB  constant19<>+0(SB), Y1, Y1
 	VMOVDQU  Y1, burst_interim+interim_unchanged+0(AX)(DX*4)
 	VPSLLD   $13, Y0, Y0
-	VPAND    constant89<>+0(SB), Y0, Y0
+	VPAND    constant88<>+0(SB), Y0, Y0
 	VPSHUFB  constant19<>+0(SB), Y0, Y0
 	VMOVDQU  Y0, burst_interim+interim_piped+0(AX)(DX*4)
 	VMOVDQU  burst_packets+packets_marks+0(AX)(DX*4), Y0
@@ -8253,7 +8314,7 @@ roomy8:
 	VPBLENDD     $8, Y1, Y0, Y0
 	VPBROADCASTD burst_interim+interim_piped+0(AX)(DX*4), Y1
 	VPBLENDD     $48, Y1, Y0, Y0
-	VPAND        constant90<>+0(SB), Y0, Y0
+	VPAND        constant89<>+0(SB), Y0, Y0
 	MOVWLZX      48(BX), R8
 	SHLQ         $2, R8
 	VPMOVZXBD    32(BX), Y1
@@ -8310,17 +8371,17 @@ block12:
 	JHI       block12
 	JMP       written10
 
-DATA constant89<>+0(SB)/8, $0x01ffe00001ffe000
-DATA constant89<>+8(SB)/8, $0x01ffe00001ffe000
-DATA constant89<>+16(SB)/8, $0x01ffe00001ffe000
-DATA constant89<>+24(SB)/8, $0x01ffe00001ffe000
-GLOBL constant89<>(SB), RODATA|NOPTR, $32
+DATA constant88<>+0(SB)/8, $0x01ffe00001ffe000
+DATA constant88<>+8(SB)/8, $0x01ffe00001ffe000
+DATA constant88<>+16(SB)/8, $0x01ffe00001ffe000
+DATA constant88<>+24(SB)/8, $0x01ffe00001ffe000
+GLOBL constant88<>(SB), RODATA|NOPTR, $32
 
-DATA constant90<>+0(SB)/8, $0xff0e000000000000
-DATA constant90<>+8(SB)/8, $0xfffffffffffeffff
-DATA constant90<>+16(SB)/8, $0x00e0ff01ff1f00fe
-DATA constant90<>+24(SB)/8, $0x0000000000000000
-GLOBL constant90<>(SB), RODATA|NOPTR, $32
+DATA constant89<>+0(SB)/8, $0xff0e000000000000
+DATA constant89<>+8(SB)/8, $0xfffffffffffeffff
+DATA constant89<>+16(SB)/8, $0x00e0ff01ff1f00fe
+DATA constant89<>+24(SB)/8, $0x0000000000000000
+GLOBL constant89<>(SB), RODATA|NOPTR, $32
 
 // func sendUnderLabelsAVX2(b *burst, frames set, ttlWord int) (others set)
 TEXT ·sendUnderLabelsAVX2(SB), NOSPLIT, $8-32
@@ -8372,7 +8433,7 @@ group4:
 	JNE     group4
 
 joined2:
-	LEAQ   constant91<>+0(SB), SI
+	LEAQ   constant90<>+0(SB), SI
 	MOVQ   frames+8(FP), DI
 	TZCNTQ DI, R8
 	MOVL   burst_packets+packets_way+0(AX)(R8*4), R9
@@ -8439,27 +8500,27 @@ pad9:
 	MOVQ    $60, R14
 	JMP     padded8
 
-DATA constant91<>+0(SB)/8, $0x0000000000000000
-DATA constant91<>+8(SB)/8, $0x0000000000000000
-DATA constant91<>+16(SB)/8, $0x0000000000000000
-DATA constant91<>+24(SB)/8, $0xfffeffff00000000
-DATA constant91<>+32(SB)/8, $0x0000000000000000
-DATA constant91<>+40(SB)/8, $0x0000000000000000
-DATA constant91<>+48(SB)/8, $0x0000000000000000
-DATA constant91<>+56(SB)/8, $0xfffeffff00000000
-DATA constant91<>+64(SB)/8, $0x0000000000000000
-DATA constant91<>+72(SB)/8, $0x0000000000000000
-DATA constant91<>+80(SB)/8, $0x0000000000000000
-DATA constant91<>+88(SB)/8, $0xfffeffffff0e0000
-DATA constant91<>+96(SB)/8, $0x0000000000000000
-DATA constant91<>+104(SB)/8, $0x0000000000000000
-DATA constant91<>+112(SB)/8, $0xff0e000000000000
-DATA constant91<>+120(SB)/8, $0xfffeffffff0e0000
-DATA constant91<>+128(SB)/8, $0x0000000000000000
-DATA constant91<>+136(SB)/8, $0x0000000000000000
-DATA constant91<>+144(SB)/8, $0xff0e0000ff0e0000
-DATA constant91<>+152(SB)/8, $0xfffeffffff0e0000
-GLOBL constant91<>(SB), RODATA|NOPTR, $160
+DATA constant90<>+0(SB)/8, $0x0000000000000000
+DATA constant90<>+8(SB)/8, $0x0000000000000000
+DATA constant90<>+16(SB)/8, $0x0000000000000000
+DATA constant90<>+24(SB)/8, $0xfffeffff00000000
+DATA constant90<>+32(SB)/8, $0x0000000000000000
+DATA constant90<>+40(SB)/8, $0x0000000000000000
+DATA constant90<>+48(SB)/8, $0x0000000000000000
+DATA constant90<>+56(SB)/8, $0xfffeffff00000000
+DATA constant90<>+64(SB)/8, $0x0000000000000000
+DATA constant90<>+72(SB)/8, $0x0000000000000000
+DATA constant90<>+80(SB)/8, $0x0000000000000000
+DATA constant90<>+88(SB)/8, $0xfffeffffff0e0000
+DATA constant90<>+96(SB)/8, $0x0000000000000000
+DATA constant90<>+104(SB)/8, $0x0000000000000000
+DATA constant90<>+112(SB)/8, $0xff0e000000000000
+DATA constant90<>+120(SB)/8, $0xfffeffffff0e0000
+DATA constant90<>+128(SB)/8, $0x0000000000000000
+DATA constant90<>+136(SB)/8, $0x0000000000000000
+DATA constant90<>+144(SB)/8, $0xff0e0000ff0e0000
+DATA constant90<>+152(SB)/8, $0xfffeffffff0e0000
+GLOBL constant90<>(SB), RODATA|NOPTR, $160
 
 // func sendUnderPathsAVX2(b *burst, frames set, matched set, ttlWord int, now int64, hashed uint16) (others set, hooked set)
 TEXT ·sendUnderPathsAVX2(SB), NOSPLIT, $16-64
@@ -8502,7 +8563,7 @@ group3:
 	VPSHUFB     constant5<>+0(SB), Z1, Z1
 	VMOVDQU32   Z1, burst_interim+interim_unchanged+0(AX)(DX*4)
 	VPSLLD      $13, Z0, Z0
-	VPANDD.BCST constant89<>+0(SB), Z0, Z0
+	VPANDD.BCST constant88<>+0(SB), Z0, Z0
 	VPSHUFB     constant5<>+0(SB), Z0, Z0
 	VMOVDQU32   Z0, burst_interim+interim_piped+0(AX)(DX*4)
 	MOVQ        $-65536, BX
@@ -8530,18 +8591,18 @@ group4:
 	VPSRLD   $20, Y0, Y1
 	VPSLLD   $12, Y0, Y2
 	VPOR     Y2, Y1, Y1
-	VPMULUDQ constant85<>+0(SB), Y1, Y2
+	VPMULUDQ constant84<>+0(SB), Y1, Y2
 	VPSRLQ   $32, Y1, Y1
-	VPMULUDQ constant85<>+0(SB), Y1, Y1
+	VPMULUDQ constant84<>+0(SB), Y1, Y1
 	VPSRLQ   $32, Y2, Y2
-	VPAND    constant86<>+0(SB), Y1, Y1
+	VPAND    constant85<>+0(SB), Y1, Y1
 	VPOR     Y1, Y2, Y1
 	VPADDD   constant83<>+0(SB), Y1, Y1
 	VPSLLD   $12, Y1, Y1
 	VPSHUFB  constant19<>+0(SB), Y1, Y1
 	VMOVDQU  Y1, burst_interim+interim_unchanged+0(AX)(DX*4)
 	VPSLLD   $13, Y0, Y0
-	VPAND    constant89<>+0(SB), Y0, Y0
+	VPAND    constant88<>+0(SB), Y0, Y0
 	VPSHUFB  constant19<>+0(SB), Y0, Y0
 	VMOVDQU  Y0, burst_interim+interim_piped+0(AX)(DX*4)
 	MOVQ     $-256, BX
@@ -8597,7 +8658,7 @@ chosen8:
 	VPBLENDD     $8, Y1, Y0, Y0
 	VPBROADCASTD burst_interim+interim_piped+0(AX)(SI*4), Y1
 	VPBLENDD     $48, Y1, Y0, Y0
-	VPAND        constant90<>+0(SB), Y0, Y0
+	VPAND        constant89<>+0(SB), Y0, Y0
 	MOVWLZX      48(R8), R11
 	SHLQ         $2, R11
 	VPMOVZXBD    32(R8), Y1

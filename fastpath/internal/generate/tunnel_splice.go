@@ -1,7 +1,7 @@
 package main
 
 func spliceRoutines() {
-	// It takes a Frame of one block, and a sub-stack that has no more than that after Format A.
+	// It takes a Frame of one block.
 	routine("pushSplice", func() {
 		frames, others := parameter("frames"), emptyResult("others")
 		eachGroup(frames, func(g group) {
@@ -15,7 +15,7 @@ func spliceRoutines() {
 			g.at("interim.pending").set(inBlock(heads))
 			g.at("interim.short").set(inBlock(heads.and(lanesOf(2))))
 			g.at("interim.match").set(entropyLabels(g.load("flow")))
-			g.collectAny(others, length.exceeds(lanesOf(1+named("adjacency.BlockWords"))).or(g.isTall()).and(g.members()).inLanes())
+			g.collectAny(others, g.isTall().and(g.members()).inLanes())
 		})
 		// These would be one long chain of loads.
 		eachIfAny(without(parameter("rivalled"), load(others)), func(f frame) { findAddition(f, f.passOver(others)) })
@@ -30,14 +30,32 @@ func spliceOf(f frame) place {
 	return load(f.at("splices").field("of")).memory().as("adjacency.Splice")
 }
 
-func receivedBlock(f frame, top register) vector {
-	return loadVector(entryAt(top, f.load("interim.place")).bytes(-32, 32))
+// receivedBlock counts from the end of the sub-stack.
+func receivedBlock(f frame, index int) vector {
+	return loadVector(entryAt(f.load("interim.node"), f.load("interim.place")).bytes(-32*(index+1), 32))
+}
+
+// ifLong is for a sub-stack with more than a block after Format A.
+func ifLong(f frame, body func()) {
+	back := newLabel("short")
+	rarely("long", func() {
+		body()
+		back.jump()
+	}).when(f.at("hopByHopLength"), over, 1+named("adjacency.BlockWords"))
+	back.here()
 }
 
 func findAddition(f frame, other label) {
 	s := f.at("splices").held()
 	path := load(s.field("of")).memory().as("adjacency.Splice")
-	kind := findRivals(f, path, receivedBlock(f, f.load("interim.node")))
+	kind := findRivals(path, receivedBlock(f, 0), f.load("interim.pending"), f.load("interim.short"))
+	ifLong(f, func() {
+		heads := shiftedRight(f.load("heads.low"), f.load("cut").add(f.at("hopByHopAt")))
+		inBlock := func(entries register) register {
+			return shiftedRight(entries.shiftLeft(2*named("adjacency.BlockWords")), f.load("hopByHopLength")).and(imm(0xff)).times(0x01010101)
+		}
+		kind.or(findRivals(path, receivedBlock(f, 1), inBlock(load(heads)), inBlock(heads.and(imm(2)))))
+	})
 	other.when(kind, atLeast, load(path.field("Kinds")))
 	s.field("kind").set(kind.add(load(s.field("firstKind"))))
 }
@@ -71,19 +89,19 @@ func fitSplice(f frame, other label) {
 	f.at("size").set(size)
 }
 
-// findRivals is burst.rivals.
-func findRivals(f frame, path place, block vector) register {
+// findRivals is burst.rivals for a block. It takes, in each byte, the marks of its heads and of one in Format B.
+func findRivals(path place, block vector, heads, inB register) register {
 	matches := inBytes(func(k imm) vector {
 		rival := path.field("Rivals").element(k)
 		return block.and(broadcast(rival.field("Mask"))).equals(broadcast(rival.field("Value")))
 	})
-	found := matches.byteSigns().and(f.load("interim.short").and(path.field("OnlyInC")).xor(f.at("interim.pending")))
+	found := matches.byteSigns().and(inB.and(path.field("OnlyInC")).xor(heads))
 	return newVector().half().from("VMOVD", found).equalBytes(zeroVector().half()).byteSigns().invert().and(imm(15))
 }
 
 func writeSplice(f frame) {
 	top, way, noBottom := f.load("interim.node"), unheldWays().of(f), lanesOf(-1, -1, -1, -1, -1, -1, -1, ^inMemory(named("bottom")))
-	received, entry := receivedBlock(f, top).and(noBottom), newTop(f, top)
+	received, entry := receivedBlock(f, 0).and(noBottom), newTop(f, top)
 	top.memory().bytes(0, 4).set(entry)
 	stamp := entry.or(f.at("interim.piped")).and(way.field("Takes")).or(way.field("Labels").element(3)).low(4).and(inMemory(named("nas.MaskTCTTL"))).full()
 	fills := zeroVector().replacing(1<<named("adjacency.stamped"), broadcast(stamp)).replacing(1<<named("adjacency.hashed"), broadcast(f.at("interim.match")))
@@ -107,6 +125,7 @@ func writeSplice(f frame) {
 	entryAt(top, above).bytes(-32, 32).set(loadVector(added.field("Words")))
 	top.sub(load(added.field("Count")).shiftLeft(2))
 	entryAt(top, above).bytes(-32, 32).set(received)
+	ifLong(f, func() { entryAt(top, above).bytes(-64, 32).set(receivedBlock(f, 1)) })
 	top.sub(length.times(4))
 	entryAt(top, above).bytes(0, 8).set(head)
 	entryAt(top, above).bytes(-32, 32).set(broadcast(above).plus(lanesOf(0, 1, 2, 3, 4, 5, 6, 7)).picks(entries))
