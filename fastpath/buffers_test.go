@@ -41,7 +41,7 @@ func TestNoStageReachesPastABuffer(t *testing.T) {
 		w, g := newTwins(t, everything(t, more)), &traffic{Rand: rand.New(rand.NewPCG(uint64(seed), 3))}
 		for range 400 {
 			arrivals := slices.Concat(g.train(g.next(), pick(g, 1, 20, 70)), g.row(g.IntN(70)), g.row(g.IntN(20)))
-			usual, atEnd := pick(g, 64, 64, 66, 128), g.oneIn(2)
+			usual, atEnd := pick(g, 64, 64, 66, 80, 128), g.oneIn(2)
 			wanted, got := w.rules.load(arrivals), w.burst.load(arrivals)
 			for i, a := range arrivals {
 				offset, room := usual, max(len(a.frame), 384)
