@@ -8,6 +8,7 @@ import (
 	"net/netip"
 	"os"
 	"path/filepath"
+	"runtime/debug"
 	"slices"
 	"testing"
 
@@ -209,6 +210,8 @@ func TestNoBurstAllocates(t *testing.T) {
 	}
 	w.path.Forward(w.burst.load(slices.Concat(bursts[:9]...)))
 	w.burst.drain()
+	// The count is the whole process's, so the runtime is to have no collecting or scavenging left to do.
+	debug.FreeOSMemory()
 	runs := 0
 	// Only the second run is counted, and all its frames are new.
 	if allocations := testing.AllocsPerRun(1, func() {
