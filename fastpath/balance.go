@@ -28,10 +28,10 @@ func (b *burst) balance() {
 	}
 }
 
-// takeShares serves the frames whose first choice is up. It returns the others.
+// takeShares serves the frames whose first choice is up, and gives the early their leg's operation. It returns the others.
 func (b *burst) takeShares(frames set) (others set) {
 	for ; frames != 0; frames = frames.rest() {
-		i := frames.first()
+		i := frames.firstAtOnce()
 		group := b.adjacency(i)
 		if group.Count == 0 {
 			others |= frames.lowest()
@@ -42,8 +42,10 @@ func (b *burst) takeShares(frames set) (others set) {
 			others |= frames.lowest()
 			continue
 		}
-		b.out[i] = outOf(share.Out, b.out[i])
-		b.setWay(i, share.Way)
+		b.out[i] = outOf(share.Out&(1<<adjacency.OpShift-1), b.out[i])
+		if b.setWay(i, share.Way); b.early.has(i) {
+			b.takeOperation(i, lfib.Op(share.Out>>adjacency.OpShift))
+		}
 	}
 	return others
 }

@@ -1,9 +1,6 @@
 package fastpath
 
-import (
-	"github.com/mna-lsr/mna-lsr/internal/adjacency"
-	"github.com/mna-lsr/mna-lsr/lfib"
-)
+import "github.com/mna-lsr/mna-lsr/lfib"
 
 // chooseEarly is for groups whose leg says whether the label is popped, and so which actions run.
 func (b *burst) chooseEarly(frames set) {
@@ -23,35 +20,13 @@ func (b *burst) chooseEarly(frames set) {
 	}
 	b.hash(hashing & b.live)
 	b.early = frames & b.live
-	for others := b.takeMixedShares(b.early); others != 0; others = others.rest() {
+	for others := b.takeShares(b.early); others != 0; others = others.rest() {
 		i := others.first()
 		leg := b.pick(b.wayOf(i).Group, b.flow[i])
 		if b.takeLeg(i, leg); leg != nil {
 			b.takeOperation(i, leg.Op)
 		}
 	}
-}
-
-// takeMixedShares is takeShares with the operation of each leg.
-func (b *burst) takeMixedShares(frames set) (others set) {
-	for ; frames != 0; frames = frames.rest() {
-		i := frames.firstAtOnce()
-		group := b.adjacency(i)
-		if group.Count == 0 {
-			others |= frames.lowest()
-			continue
-		}
-		share := group.Share(b.flow[i])
-		kind := b.wayKinds[share.Way]
-		if kind == adjacency.Unusable {
-			others |= frames.lowest()
-			continue
-		}
-		b.out[i], b.way[i] = outOf(share.Out&(1<<adjacency.OpShift-1), b.out[i]), share.Way*waySize
-		b.byKind[kind&7] |= frames.lowest()
-		b.takeOperation(i, lfib.Op(share.Out>>adjacency.OpShift))
-	}
-	return others
 }
 
 // takeOperation keeps the entry's if the leg has none.

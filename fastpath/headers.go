@@ -55,7 +55,7 @@ func (b *burst) readFirstHeaders(frames set) (usual, placed set) {
 	for ; frames != 0; frames = frames.rest() {
 		i := frames.first()
 		cursor, sound := b.headerAt(i, b.depth[i])
-		if !sound || !hasTailroom(b.frames[i]) || b.depth[i] > laneDepth {
+		if !sound || tailroom(b.frames[i]) < mostPadding || b.depth[i] > laneDepth {
 			continue
 		}
 		words := cursor.end - cursor.start
@@ -138,7 +138,7 @@ func (b *burst) readPlacedHeaders(i int) bool {
 		if at == formatB {
 			offset = entry.DataB()
 		}
-		if uint32(entry.Opcode()) != b.offsetOpcode || !pointers.has(formatB) || !(all &^ (all + only(formatB))).has(at) ||
+		if uint32(entry.Opcode()) != b.offsetOpcode || !pointers.has(formatB) || !firstRun(all&^below(formatB)).has(at) ||
 			offset != b.headerWords[i] || s.count == mostHeaders {
 			return false
 		}
@@ -157,12 +157,10 @@ func (b *burst) readPlacedHeaders(i int) bool {
 // postStackWords returns the length of the action in a header that starts there.
 func postStackWords(first address) int { return 1 + int((first+1).byte()&127) }
 
-func hasTailroom(f *Frame) bool { return int(f.Offset)+int(f.Length)+mostPadding <= int(f.Capacity) }
-
 // readAnyHeaders reports false for what the rules have to judge.
 func (b *burst) readAnyHeaders(i int) bool {
 	s := &b.headers[i&63]
-	if s.count = 0; !hasTailroom(b.frames[i&63]) || b.headsWith(i, b.orderingOpcode) != 0 {
+	if s.count = 0; tailroom(b.frames[i&63]) < mostPadding || b.headsWith(i, b.orderingOpcode) != 0 {
 		return false
 	}
 	for pointers := b.pointers.of(i); pointers != 0; pointers = pointers.rest() {

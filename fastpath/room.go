@@ -10,6 +10,9 @@ const overshoot = 4 * adjacency.BlockWords
 
 func (b *burst) headroom(i int) int { return int(b.body[i&63] - address(b.frames[i&63].Buffer)) }
 
+// tailroom is that of a frame as it was received.
+func tailroom(f *Frame) int { return int(f.Capacity) - int(f.Offset) - int(f.Length) }
+
 // hasRoomFor reports whether makeRoom would succeed for so many bytes.
 func (b *burst) hasRoomFor(i int, bytes int) bool {
 	bytes += adjacency.HeaderRoom

@@ -41,7 +41,7 @@ func (b *burst) pushFromTables(frames, copying set) (planned set) {
 	laidOut := frames &^ merging
 	planned |= laidOut & (b.traits.with(adjacency.Planned) | heading&b.withHeaders)
 	planned |= b.mayGoUnread(laidOut & copying & b.withHeaders)
-	return planned | b.pushAsLaidOut(laidOut&^planned)
+	return planned | b.pushAsLaidOut(laidOut&^planned, heading)
 }
 
 // takePaths notes each frame's, leaves those that expire, and returns those with no label left.
@@ -92,12 +92,11 @@ func fits(f *Frame, way *adjacency.Adjacency, top address, size, bytes int) bool
 }
 
 // pushAsLaidOut serves the frames that change nothing of their path but S, and the place of any header. It returns the others.
-func (b *burst) pushAsLaidOut(frames set) (others set) {
+func (b *burst) pushAsLaidOut(frames, heading set) (others set) {
 	if frames == 0 {
 		return 0
 	}
-	heading := frames & b.traits.with(adjacency.Heading)
-	others = b.takeEntries(heading)
+	others = b.takeEntries(frames & heading)
 	if frames &^= others; hasVectors && frames != 0 {
 		others |= stackToPayloadAVX2(b, frames)
 	} else {

@@ -19,9 +19,7 @@ func (b *burst) mayGoUnread(frames set) (unread set) {
 const mostMoved = 64
 
 // lacksRoomForHeader reports whether a frame's payload could not make way for so many words.
-func lacksRoomForHeader(f *Frame, words int) bool {
-	return int(f.Offset)+int(f.Length)+4*words+mostMoved > int(f.Capacity)
-}
+func lacksRoomForHeader(f *Frame, words int) bool { return tailroom(f) < 4*words+mostMoved }
 
 // takeEntries has frames with no header get their path's entries alone, for its header to follow.
 // It returns those that are short of room for that, or of nodes that read it.
@@ -29,8 +27,10 @@ func (b *burst) takeEntries(frames set) (others set) {
 	for ; frames != 0; frames = frames.rest() {
 		i := frames.firstAtOnce()
 		path := b.push(i)
-		if f, words := b.frames[i], len(path.Header); int32(path.Words)+int32(b.beneath[i]) > path.PostStackRLD || lacksRoomForHeader(f, words) ||
-			int(b.body[i].word(int(b.cut[i]))-address(f.Buffer)) < 4*(int(path.Words)-words)+overshoot {
+		f, words := b.frames[i], len(path.Header)
+		top, size := b.rest(i)
+		if int32(path.Words)+int32(b.beneath[i]) > path.PostStackRLD || lacksRoomForHeader(f, words) ||
+			!fits(f, b.adjacency(i), top, size+4*words, 4*(int(path.Words)-words)) {
 			others |= frames.lowest()
 			continue
 		}

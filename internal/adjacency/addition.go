@@ -106,7 +106,9 @@ func (m *Merges) tabulate(p *Push, actions Actions) bool {
 func (m *Merges) setRival(i int, found rival) {
 	const opcodeShift = 25
 	// A flag that fits Format B lies in the same bit there.
-	flag := nas.Entry(found.flag>>4<<9 | found.flag&15<<4)
+	inC := nas.Action{Entries: make(nas.Stack, 1)}
+	inC.SetData(found.flag)
+	flag := inC.Entries.At(0)
 	m.Rivals[i] = Pattern{uint32(InMemory(nas.OpcodeExtension<<opcodeShift | flag)), uint32(InMemory(nas.Entry(found.opcode)<<opcodeShift | flag))}
 	if flag&^nas.MaskDataB != 0 {
 		m.OnlyInC |= 0xff << (8 * i)

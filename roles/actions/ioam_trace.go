@@ -133,8 +133,8 @@ func (t *ioam) visit(c *roles.Call, pushing bool) roles.Outcome {
 
 // fillUsual writes the TTL with which the packet leaves, as RFC 9197 §4.4.2.1 asks.
 func (t *ioam) fillUsual(entry *[4 * sentWords]byte, hop *datapath.Hop, time uint64) {
-	binary.BigEndian.PutUint64(entry[:], uint64(hop.OutTTL)<<56|uint64(t.nodeID)<<32|uint64(hop.InPort)<<16|uint64(hop.OutPort))
-	binary.BigEndian.PutUint64(entry[8:], time)
+	binary.BigEndian.PutUint32(entry[:], t.nodeID)
+	datapath.Stamp(entry, hop.OutTTL, hop.InPort, hop.OutPort, time)
 }
 
 // fill writes the node's entry of a trace type.

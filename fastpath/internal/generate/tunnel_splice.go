@@ -26,9 +26,7 @@ func spliceRoutines() {
 	})
 }
 
-func spliceOf(f frame) place {
-	return load(f.at("splices").field("of")).memory().as("adjacency.Splice")
-}
+func spliceOf(s place) place { return load(s.field("of")).memory().as("adjacency.Splice") }
 
 // receivedBlock counts from the end of the sub-stack.
 func receivedBlock(f frame, index int) vector {
@@ -47,7 +45,7 @@ func ifLong(f frame, body func()) {
 
 func findAddition(f frame, other label) {
 	s := f.at("splices").held()
-	path := load(s.field("of")).memory().as("adjacency.Splice")
+	path := spliceOf(s)
 	kind := findRivals(path, receivedBlock(f, 0), f.load("interim.pending"), f.load("interim.short"))
 	ifLong(f, func() {
 		heads := shiftedRight(f.load("heads.low"), f.load("cut").add(f.at("hopByHopAt")))
@@ -63,7 +61,7 @@ func findAddition(f frame, other label) {
 // countCopies leaves the number of entries to push in interim.page, and flags the frame if it has hooks.
 func countCopies(f frame, other label) {
 	s := f.at("splices").held()
-	path := load(s.field("of")).memory().as("adjacency.Splice")
+	path := spliceOf(s)
 	added := path.field("Additions").follow().after(load(s.field("kind"))).held()
 	s.field("added").set(added.base())
 	count, words := load(added.field("Count")), load(path.field("Frame.Words"))
@@ -105,7 +103,7 @@ func writeSplice(f frame) {
 	top.memory().bytes(0, 4).set(entry)
 	stamp := entry.or(f.at("interim.piped")).and(way.field("Takes")).or(way.field("Labels").element(3)).low(4).and(inMemory(named("nas.MaskTCTTL"))).full()
 	fills := zeroVector().replacing(1<<named("adjacency.stamped"), broadcast(stamp)).replacing(1<<named("adjacency.hashed"), broadcast(f.at("interim.match")))
-	path := spliceOf(f)
+	path := spliceOf(f.at("splices"))
 	entries := filled(path.field("Frame.Last"), fills)
 	top.memory().bytes(-32, 32).set(entries)
 
